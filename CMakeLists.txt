@@ -1,0 +1,28 @@
+cmake_minimum_required(VERSION 3.22)
+project(kqbx VERSION 0.1.0 LANGUAGES CXX DESCRIPTION "Layer potentials by QBX and the GIGAQBX FMM")
+
+option(KQBX_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(KQBX_NATIVE "Use all vector instructions of the machine that builds" ON)
+option(KQBX_WARNINGS_AS_ERRORS "Fail on any compiler warning" OFF)
+set(KQBX_BACKEND "" CACHE STRING "The back end that Kokkos must have: OPENMP, CUDA, HIP or nothing")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+include(cmake/FindKokkosStack.cmake)
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(fmt REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+include(cmake/Targets.cmake)
+
+add_subdirectory(framework)
+add_subdirectory(kernels)
+add_subdirectory(studies)
+add_subdirectory(app)
+if(KQBX_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+  add_subdirectory(bench)
+endif()
