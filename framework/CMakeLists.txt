@@ -1,0 +1,14 @@
+# Headers are included as <kqbx/...>, here as in an installation.
+file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/include")
+file(CREATE_LINK "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_BINARY_DIR}/include/kqbx" SYMBOLIC)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_library(kqbx_framework SHARED ${sources})
+add_library(kqbx::framework ALIAS kqbx_framework)
+set_target_properties(kqbx_framework PROPERTIES OUTPUT_NAME kqbx EXPORT_NAME framework)
+target_compile_features(kqbx_framework PUBLIC cxx_std_17)
+target_include_directories(kqbx_framework PUBLIC "$<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>")
+target_link_libraries(kqbx_framework PUBLIC Kokkos::kokkos fmt::fmt
+                      PRIVATE Kokkos::kokkoskernels Eigen3::Eigen ${CMAKE_DL_LIBS})
+target_compile_definitions(kqbx_framework PRIVATE EIGEN_DONT_PARALLELIZE EIGEN_NO_CUDA EIGEN_NO_HIP)
+kqbx_compile_options(kqbx_framework)

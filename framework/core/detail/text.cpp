@@ -1,0 +1,108 @@
+#include <kqbx/core/detail/text.hpp>
+#include <kqbx/core/error.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <charconv>
+#include <cstring>
+#include <fstream>
+
+namespace kqbx::detail {
+namespace {
+
+template <class Number> std::optional<Number> parse_whole(std::string_view text) {
+  if (text.size() > 1 && text[0] == '+' && text[1] != '-') text.remove_prefix(1);
+  Number value{};
+  auto const [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc{} || end != text.data() + text.size()) return std::nullopt;
+  return value;
+}
+
+} // namespace
+
+std::string read_file(std::filesystem::path const& path) {
+  std::error_code ignored;
+  if (std::filesystem::is_directory(path, ignored))
+    throw InputError("cannot read {}: it is a directory", path.string());
+  std::ifstream file(path, std::ios::binary);
+  if (!file) throw InputError("cannot read {}: {}", path.string(), std::strerror(errno));
+  std::string bytes;
+  std::array<char, 1 << 16> block{};
+  while (file.read(block.data(), block.size()).gcount() > 0)
+    bytes.append(block.data(), file.gcount());
+  if (file.bad()) throw InputError("cannot read {}: {}", path.string(), std::strerror(errno));
+  return bytes;
+}
+
+std::string_view trim(std::string_view text) {
+  constexpr std::string_view space = " \t\r\n\f\v";
+  std::size_t const first = text.find_first_not_of(space);
+  if (first == std::string_view::npos) return {};
+  return text.substr(first, text.find_last_not_of(space) - first + 1);
+}
+
+std::string lower_case(std::string_view text) {
+  std::string lower(text);
+  for (char& c : lower) {
+    if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
+  }
+  return lower;
+}
+
+std::vector<std::string_view> split_at(std::string_view text, char separator) {
+  std::vector<std::string_view> pieces;
+  for (std::size_t end = 0; (end = text.find(separator)) != std::string_view::npos;
+       text.remove_prefix(end + 1)) {
+    pieces.push_back(text.substr(0, end));
+  }
+  pieces.push_back(text);
+  return pieces;
+}
+
+std::string excerpt(std::string_view text) {
+  constexpr std::size_t longest = 40;
+  std::string start(text.substr(0, longest));
+  std::replace_if(
+      start.begin(), start.end(), [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
+  return text.size() > longest ? start + "..." : start;
+}
+
+std::optional<std::int64_t> parse_integer(std::string_view text) {
+  return parse_whole<std::int64_t>(trim(text));
+}
+
+std::optional<double> parse_real(std::string_view text) {
+  text = trim(text);
+  if (auto const value = parse_whole<double>(text)) return value;
+  std::size_t const exponent = text.find_first_of("dD");
+  if (exponent == std::string_view::npos) return std::nullopt;
+  std::string standard(text);
+  standard[exponent] = 'e';
+  return parse_whole<double>(standard);
+}
+
+std::optional<std::complex<double>> parse_complex(std::string_view text) {
+  text = trim(text);
+  if (text.size() > 2 && text.front() == '(' && text.back() == ')')
+    text = trim(text.substr(1, text.size() - 2));
+  if (auto const real = parse_real(text)) return *real;
+  if (text.empty() || std::string_view("ijIJ").find(text.back()) == std::string_view::npos)
+    return std::nullopt;
+  text.remove_suffix(1);
+
+  // The sign of the imaginary part is the last that does not belong to an exponent.
+  std::size_t sign = text.find_last_of("+-");
+  while (sign != std::string_view::npos && sign > 0 &&
+         std::string_view("eEdD").find(text[sign - 1]) != std::string_view::npos) {
+    sign = text.find_last_of("+-", sign - 1);
+  }
+  bool const is_signed = sign != std::string_view::npos;
+  std::string_view const digits = trim(is_signed ? text.substr(sign + 1) : text);
+  auto const real = is_signed && sign > 0 ? parse_real(text.substr(0, sign)) : 0.0;
+  auto const imaginary = digits.empty() ? 1.0 : parse_real(digits);
+  if (!real || !imaginary) return std::nullopt;
+  return std::complex<double>(*real, is_signed && text[sign] == '-' ? -*imaginary : *imaginary);
+}
+
+} // namespace kqbx::detail

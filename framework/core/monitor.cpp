@@ -1,0 +1,21 @@
+#include <kqbx/core/monitor.hpp>
+
+#include <Kokkos_Core.hpp>
+
+namespace kqbx {
+
+Stage::Stage(Monitor* monitor, std::string name) : monitor_(monitor), name_(std::move(name)) {
+  Kokkos::Profiling::pushRegion("kqbx::" + name_);
+}
+
+Stage::~Stage() {
+  Kokkos::fence();
+  Kokkos::Profiling::popRegion();
+  if (monitor_ != nullptr) monitor_->add_seconds(name_, stopwatch_.seconds());
+}
+
+void Stage::progress(double fraction) const {
+  if (monitor_ != nullptr) monitor_->progress(name_, fraction);
+}
+
+} // namespace kqbx

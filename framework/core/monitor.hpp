@@ -1,0 +1,57 @@
+// Progress, notices and timings.
+#pragma once
+
+#include <chrono>
+#include <map>
+#include <string>
+
+namespace kqbx {
+
+/// Receives what long work has to tell. This base class keeps the timings and shows nothing.
+class Monitor {
+public:
+  virtual ~Monitor() = default;
+
+  /// `fraction` of the work called `what` is done.
+  virtual void progress(std::string const& /*what*/, double /*fraction*/) {}
+  /// Something that the user should know, though it is no error.
+  virtual void notice(std::string const& /*message*/) {}
+
+  void add_seconds(std::string const& stage, double seconds) { seconds_[stage] += seconds; }
+  std::map<std::string, double> const& seconds() const { return seconds_; }
+
+private:
+  std::map<std::string, double> seconds_;
+};
+
+class Stopwatch {
+public:
+  double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+/// Times a scope for a monitor, which may be null, and marks it as a region for Kokkos Tools.
+class Stage {
+public:
+  Stage(Monitor* monitor, std::string name);
+  Stage(Stage const&) = delete;
+  Stage& operator=(Stage const&) = delete;
+  ~Stage();
+
+  void progress(double fraction) const;
+
+private:
+  Monitor* monitor_;
+  std::string name_;
+  Stopwatch stopwatch_;
+};
+
+inline void notify(Monitor* monitor, std::string const& message) {
+  if (monitor != nullptr) monitor->notice(message);
+}
+
+} // namespace kqbx

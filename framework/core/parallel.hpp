@@ -1,0 +1,139 @@
+// Parallel loops whose results do not depend on the number of threads.
+#pragma once
+
+#include <kqbx/core/math.hpp>
+#include <kqbx/core/views.hpp>
+
+namespace kqbx {
+
+/// body(i) for 0 <= i < n, for bodies of equal cost.
+template <class Body> void for_each(std::string const& label, Offset n, Body const& body) {
+  Kokkos::parallel_for(label, Kokkos::RangePolicy<Exec, Kokkos::IndexType<Offset>>(0, n), body);
+}
+
+/// body(i) for 0 <= i < n, for bodies of unequal cost.
+template <class Body> void for_each_uneven(std::string const& label, Index n, Body const& body) {
+  using Policy = Kokkos::RangePolicy<Exec, Kokkos::Schedule<Kokkos::Dynamic>>;
+  Kokkos::parallel_for(label, Policy(0, n).set_chunk_size(16), body);
+}
+
+/// Hands out pieces of one thread's working memory.
+class Scratch {
+public:
+  static constexpr std::size_t alignment = 64;
+
+  template <class T> KOKKOS_INLINE_FUNCTION static constexpr std::size_t bytes(std::size_t n) {
+    return (n * sizeof(T) + alignment - 1) / alignment * alignment;
+  }
+  KOKKOS_INLINE_FUNCTION explicit Scratch(char* memory) : next_(memory) {}
+  /// n uninitialized values, which use up bytes<T>(n).
+  template <class T> KOKKOS_INLINE_FUNCTION T* take(std::size_t n) {
+    T* const piece = reinterpret_cast<T*>(next_);
+    next_ += bytes<T>(n);
+    return piece;
+  }
+
+private:
+  char* next_;
+};
+
+/// body(i, scratch) for 0 <= i < n, with `bytes` of scratch. Threads take the tasks in turn.
+template <class Body>
+void for_each_task(Exec const& space, std::string const& label, Index n, std::size_t bytes,
+                   Body const& body) {
+  if (n == 0) return;
+  constexpr std::size_t budget = std::size_t{1} << 30U;
+  std::size_t const stride = Scratch::bytes<char>(bytes) + Scratch::alignment;
+  auto const affordable = static_cast<Index>(math::max<std::size_t>(1, budget / stride));
+  Index const workers =
+      math::min(math::min(n, affordable), static_cast<Index>(space.concurrency()));
+  auto const memory = uninitialized<Array<char>>(label + "::scratch", stride * workers);
+  Kokkos::View<Index, Memory> const next(label + "::next");
+  Kokkos::parallel_for(
+      label, Kokkos::RangePolicy<Exec>(space, 0, workers).set_chunk_size(1),
+      KOKKOS_LAMBDA(Index worker) {
+        char* own = memory.data() + stride * worker;
+        own += Scratch::alignment - reinterpret_cast<std::uintptr_t>(own) % Scratch::alignment;
+        for (Index i = 0; (i = Kokkos::atomic_fetch_add(next.data(), Index{1})) < n;) {
+          body(i, Scratch(own));
+        }
+      });
+}
+
+/// Replaces counts by their exclusive prefix sums, and returns the total.
+template <class T> Offset counts_to_starts(Array<T> const& counts) {
+  Offset total = 0;
+  Kokkos::parallel_scan(
+      "kqbx::prefix_sum", Kokkos::RangePolicy<Exec>(0, counts.extent(0)),
+      KOKKOS_LAMBDA(Index i, Offset & sum, bool last_pass) {
+        T const value = counts(i);
+        if (last_pass) counts(i) = static_cast<T>(sum);
+        sum += value;
+      },
+      total);
+  return total;
+}
+
+/// The i in 0 <= i < n for which keep(i) holds, in order.
+template <class Keep> Indices select(std::string const& label, Index n, Keep const& keep) {
+  Indices const starts(label, n + 1);
+  for_each_uneven(
+      label, n, KOKKOS_LAMBDA(Index i) { starts(i) = keep(i) ? 1 : 0; });
+  auto const kept = uninitialized<Indices>(label, counts_to_starts(starts));
+  for_each(
+      label, n, KOKKOS_LAMBDA(Index i) {
+        if (starts(i + 1) > starts(i)) kept(starts(i)) = i;
+      });
+  return kept;
+}
+
+/// The array of make(i) for 0 <= i < n.
+template <class T, class Make>
+Array<T> generate(std::string const& label, Offset n, Make const& make) {
+  auto const result = uninitialized<Array<T>>(label, n);
+  for_each(
+      label, n, KOKKOS_LAMBDA(Offset i) { result(i) = make(i); });
+  return result;
+}
+
+template <class T> Array<T> gather(Array<T> const& values, Indices const& which) {
+  return generate<T>(
+      "kqbx::gather", count(which), KOKKOS_LAMBDA(Index i) { return values(which(i)); });
+}
+
+inline Indices iota(Index n) {
+  return generate<Index>(
+      "kqbx::iota", n, KOKKOS_LAMBDA(Index i) { return i; });
+}
+
+/// The sum of term(i) for 0 <= i < n, added in fixed blocks.
+template <class T, class Term> T sum(std::string const& label, Index n, Term const& term) {
+  constexpr Index block = 1024;
+  auto const partial = generate<T>(
+      label, (n + block - 1) / block, KOKKOS_LAMBDA(Index b) {
+        T total{};
+        Index const begin = b * block;
+        Index const size = math::min(n - begin, Index{block});
+        for (Index i = begin; i < begin + size; ++i) total += term(i);
+        return total;
+      });
+  T total{};
+  for (T const& value : to_vector(partial)) total += value;
+  return total;
+}
+
+/// The largest term(i) for 0 <= i < n: infinity if one is NaN, -infinity if n is 0.
+template <class Term> double maximum(std::string const& label, Index n, Term const& term) {
+  if (n == 0) return -infinity;
+  double result = 0;
+  Kokkos::parallel_reduce(
+      label, Kokkos::RangePolicy<Exec>(0, n),
+      KOKKOS_LAMBDA(Index i, double& largest) {
+        double const value = term(i);
+        largest = value < infinity ? math::max(largest, value) : infinity;
+      },
+      Kokkos::Max<double>(result));
+  return result;
+}
+
+} // namespace kqbx
