@@ -1,0 +1,207 @@
+#include <kqbx/core/error.hpp>
+#include <kqbx/refine/detail/fit_balls.hpp>
+#include <kqbx/refine/stage1.hpp>
+#include <kqbx/tree/area_query.hpp>
+
+namespace kqbx {
+namespace {
+
+constexpr int deepest_split = 24;
+
+Indices oversized_elements(Stage1 const& stage) {
+  auto const resolution = stage.resolution;
+  auto const p = stage.parameters;
+  double const tail_limit = stage.surface.shape ? p.shape_tolerance : infinity;
+  return select(
+      "kqbx::stage1::oversized", count(resolution), KOKKOS_LAMBDA(Index e) {
+        Resolution const& r = resolution(e);
+        return r.scaled_curvature > p.max_scaled_curvature || r.stretch > p.max_stretch ||
+               r.tail > tail_limit;
+      });
+}
+
+KOKKOS_INLINE_FUNCTION detail::BallRequest node_request(Nodes const& nodes, Index centre,
+                                                        double radius) {
+  return {point(nodes.positions, centre / 2), point(nodes.normals, centre / 2),
+          centre % 2 == 0 ? -1.0 : 1.0, 0, radius};
+}
+
+Array<Ball> place_centres(Stage1 const& stage) {
+  auto const nodes = stage.nodes;
+  auto const resolution = stage.resolution;
+  double const factor = stage.parameters.radius_factor;
+  return generate<Ball>(
+      "kqbx::stage1::centres", Offset{2} * nodes.size(), KOKKOS_LAMBDA(Index c) {
+        return node_request(nodes, c, factor * resolution(c / 2 / nodes.per_element).stretch)
+            .ball();
+      });
+}
+
+enum class Room : std::uint8_t {
+  free,
+  doubtful, // a part of the surface that faces another way is near, and may pass between its nodes
+  disturbed
+};
+
+Array<Room> inspect_balls(Stage1 const& stage) {
+  auto const nodes = stage.nodes;
+  auto const centres = stage.centres;
+  PointSearch const search(nodes.positions);
+  double const inner = 1 - stage.parameters.disturbance_tolerance;
+  double const outer = stage.parameters.crowding == Crowding::shrink_balls ? 1.25 : inner;
+  auto const room = uninitialized<Array<Room>>("kqbx::stage1::room", count(centres));
+  for_each_uneven(
+      "kqbx::stage1::inspect", count(centres), KOKKOS_LAMBDA(Index c) {
+        Ball const ball = centres(c);
+        Vec3 const normal = point(nodes.normals, c / 2);
+        Room found = Room::free;
+        search.for_each_in({ball.centre, outer * ball.radius}, [&](Index node, Vec3 const& x) {
+          if (dot(x - ball.centre, x - ball.centre) <= math::square(inner * ball.radius)) {
+            found = Room::disturbed;
+          } else if (found == Room::free && dot(normal, point(nodes.normals, node)) < 0.5) {
+            found = Room::doubtful;
+          }
+        });
+        room(c) = found;
+      });
+  return room;
+}
+
+Indices disturbed_elements(Stage1 const& stage, Array<Room> const& room) {
+  Index const n = 2 * stage.nodes.per_element;
+  return select(
+      "kqbx::stage1::disturbed", stage.surface.size(), KOKKOS_LAMBDA(Index e) {
+        for (Index c = e * n; c < (e + 1) * n; ++c) {
+          if (room(c) == Room::disturbed) return true;
+        }
+        return false;
+      });
+}
+
+void shrink_crowded_balls(Stage1& stage, Array<Room> const& room) {
+  Indices const suspects = select(
+      "kqbx::stage1::suspects", count(room),
+      KOKKOS_LAMBDA(Index c) { return room(c) != Room::free; });
+  if (count(suspects) == 0) return;
+  auto const nodes = stage.nodes;
+  auto const centres = stage.centres;
+  auto const requests = generate<detail::BallRequest>(
+      "kqbx::stage1::requests", count(suspects), KOKKOS_LAMBDA(Index i) {
+        return node_request(nodes, suspects(i), centres(suspects(i)).radius);
+      });
+  auto const fitted = detail::fit_balls(ClosestPoints(stage.surface.elements), requests,
+                                        stage.parameters.disturbance_tolerance);
+  for_each(
+      "kqbx::stage1::shrink", count(suspects), KOKKOS_LAMBDA(Index i) {
+        room(suspects(i)) =
+            fitted(i).radius < centres(suspects(i)).radius ? Room::disturbed : Room::free;
+        centres(suspects(i)) = fitted(i);
+      });
+  stage.crowded = disturbed_elements(stage, room);
+}
+
+[[noreturn]] void give_up(Stage1 const& stage, Index element, std::string const& cause) {
+  throw InputError("stage-1 refinement cannot end: {} near {}, in input element {}", cause,
+                   to_string(element_location(stage.surface.elements, element)),
+                   entry_of(stage.origins, element).element);
+}
+
+void require_nondegenerate(Surface const& input) {
+  if (input.size() == 0) throw InputError("the surface has no elements");
+  if (input.shape) return;
+  Indices const bad = degenerate_elements(input.elements);
+  if (count(bad) == 0) return;
+  throw InputError("element {}, near {}, is degenerate: it has no area somewhere, or folds over",
+                   entry_of(bad, 0), to_string(element_location(input.elements, entry_of(bad, 0))));
+}
+
+/// Carries each element's count of disturbance splits through a split.
+Indices inherit(Indices const& splits, Indices const& split_ones, int increment) {
+  Indices const marks("kqbx::stage1::marks", count(splits));
+  for_each(
+      "kqbx::stage1::mark", count(split_ones),
+      KOKKOS_LAMBDA(Index i) { marks(split_ones(i)) = 1; });
+  return build_csr<Index>(
+             "kqbx::stage1::splits", count(splits),
+             KOKKOS_LAMBDA(Index e, RowWriter<Index> & row) {
+               for (int c = 0; c < 1 + 3 * marks(e); ++c) row.add(splits(e) + marks(e) * increment);
+             })
+      .entries;
+}
+
+Indices split_less_often(Indices const& which, Indices const& splits, int limit) {
+  return gather(which, select(
+                           "kqbx::stage1::may_split", count(which),
+                           KOKKOS_LAMBDA(Index i) { return splits(which(i)) < limit; }));
+}
+
+enum class Cause { size, disturbance };
+
+/// A stage that has only its input, its parameters, its origins and its counts of splits.
+Stage1 split_elements(Stage1 const& stage, Indices const& which, Cause cause) {
+  if (Indices const deep = deeper_than(stage.origins, which, deepest_split); count(deep) > 0) {
+    give_up(stage, entry_of(deep, 0), "the curvature has no bound");
+  }
+  if (stage.surface.size() + Offset{3} * count(which) > stage.parameters.max_elements) {
+    give_up(stage, entry_of(which, 0),
+            fmt::format("it needs more than {} elements (--max-elements), for example",
+                        stage.parameters.max_elements));
+  }
+  Stage1 next;
+  next.parameters = stage.parameters;
+  next.input = stage.input;
+  next.origins = split(stage.origins, which).patches;
+  next.disturbance_splits =
+      inherit(stage.disturbance_splits, which, cause == Cause::disturbance ? 1 : 0);
+  return next;
+}
+
+/// Sizes are settled first, and only then are the balls inspected.
+Stage1 settle(Stage1 stage, Monitor* monitor) {
+  Stage const timer(monitor, "stage1");
+  RefinementParameters const p = stage.parameters;
+  for (int round = 0;; ++round) {
+    timer.progress(round / (round + 4.0));
+    stage.surface = restrict_surface(stage.input, stage.origins, p.target_degree);
+    stage.resolution = measure_resolution(stage.surface.elements, p.target_degree);
+    if (Indices const oversized = oversized_elements(stage); count(oversized) > 0) {
+      stage = split_elements(stage, oversized, Cause::size);
+      continue;
+    }
+    stage.nodes = sample_nodes(stage.surface.elements, vioreanu_rokhlin(p.target_degree));
+    stage.centres = place_centres(stage);
+    auto const room = inspect_balls(stage);
+    Indices const disturbed = disturbed_elements(stage, room);
+    if (Indices const marked =
+            split_less_often(disturbed, stage.disturbance_splits, p.disturbance_splits);
+        count(marked) > 0) {
+      stage = split_elements(stage, marked, Cause::disturbance);
+      continue;
+    }
+    if (p.crowding == Crowding::refuse && count(disturbed) > 0) {
+      give_up(stage, entry_of(disturbed, 0), "the surface has a sharp edge, or touches itself,");
+    }
+    shrink_crowded_balls(stage, room);
+    return stage;
+  }
+}
+
+} // namespace
+
+Stage1 refine_stage1(Surface const& input, RefinementParameters const& parameters,
+                     Monitor* monitor) {
+  validate(parameters);
+  require_nondegenerate(input);
+  Stage1 stage;
+  stage.parameters = parameters;
+  stage.input = input;
+  stage.origins = whole_elements(input.size());
+  stage.disturbance_splits = Indices("kqbx::stage1::splits", input.size());
+  return settle(stage, monitor);
+}
+
+Stage1 refine_further(Stage1 const& stage1, Indices const& which, Monitor* monitor) {
+  return settle(split_elements(stage1, which, Cause::size), monitor);
+}
+
+} // namespace kqbx

@@ -1,0 +1,34 @@
+// Stage 1 (section 3.3 of the paper): the elements that carry the unknowns and the QBX centres.
+#pragma once
+
+#include <kqbx/core/monitor.hpp>
+#include <kqbx/geometry/nodes.hpp>
+#include <kqbx/refine/closest_point.hpp>
+#include <kqbx/refine/parameters.hpp>
+
+namespace kqbx {
+
+/// The side of the surface from which a limit is taken. Normals point to the exterior.
+enum class Side { interior, exterior, mean };
+
+struct Stage1 {
+  RefinementParameters parameters;
+  Surface input;
+  Surface surface;
+  Patches origins;              // [element], its place in the input surface
+  Array<Resolution> resolution; // [element]
+  Nodes nodes;                  // of the target degree; densities are values at these
+  Array<Ball> centres;          // [2 node] on the interior side, [2 node + 1] on the exterior
+  Indices crowded;              // the elements with a ball that had to be shrunk
+  Indices disturbance_splits;   // [element], how many of its splits were for disturbance
+};
+
+/// Splits elements until they are small enough for their curvature, the wavelength and the
+/// exact shape, and until the surface disturbs none of their expansion balls.
+Stage1 refine_stage1(Surface const& input, RefinementParameters const& parameters,
+                     Monitor* monitor = nullptr);
+
+/// Splits the elements `which`, and then refines as above.
+Stage1 refine_further(Stage1 const& stage1, Indices const& which, Monitor* monitor = nullptr);
+
+} // namespace kqbx

@@ -1,0 +1,83 @@
+#include <kqbx/core/error.hpp>
+#include <kqbx/geometry/detail/patch_sampler.hpp>
+#include <kqbx/refine/stage2.hpp>
+#include <kqbx/tree/area_query.hpp>
+
+namespace kqbx {
+namespace {
+
+constexpr int deepest_patch = 48;
+
+/// One area query serves all nodes of a patch.
+Indices crowded_patches(detail::PatchSampler const& sampler, PointSearch const& centres,
+                        Patches const& patches, double clearance_factor) {
+  Indices const marks("kqbx::stage2::marks", count(patches));
+  int const packs = (sampler.size() + simd::width - 1) / simd::width;
+  std::size_t const bytes = sampler.scratch_bytes() + Scratch::bytes<simd::Vec3Pack>(packs);
+  for_each_task(
+      Exec{}, "kqbx::stage2::inspect", count(patches), bytes,
+      KOKKOS_LAMBDA(Index p, Scratch scratch) {
+        auto const patch = sampler.sample(patches(p), scratch);
+        patch.interpolate_positions();
+        Vec3 middle;
+        for (int i = 0; i < sampler.size(); ++i)
+          middle += (1.0 / sampler.size()) * (patch.position(i) - patch.position(0));
+        middle += patch.position(0);
+        double size = 0;
+        for (int i = 0; i < sampler.size(); ++i)
+          size = math::max(size, norm(patch.position(i) - middle));
+        auto* const nodes = scratch.take<simd::Vec3Pack>(packs);
+        for (int k = 0; k < packs; ++k) {
+          nodes[k] = simd::vectors_from_lanes([&](int i) {
+            return patch.position(math::min(k * simd::width + i, sampler.size() - 1));
+          });
+        }
+
+        double const clearance = clearance_factor * patch.stretch();
+        centres.for_each_in({middle, size + clearance}, [&](Index, Vec3 const& centre) {
+          if (marks(p) != 0) return;
+          simd::Pack least = simd::broadcast(infinity);
+          for (int k = 0; k < packs; ++k) {
+            simd::Vec3Pack const gap = nodes[k] - simd::broadcast(centre);
+            simd::Pack const squared = dot(gap, gap);
+            least = squared < least ? squared : least;
+          }
+          for (int i = 0; i < simd::width; ++i) {
+            if (simd::lane(least, i) <= clearance * clearance) marks(p) = 1;
+          }
+        });
+      });
+  return select(
+      "kqbx::stage2::crowded", count(patches), KOKKOS_LAMBDA(Index p) { return marks(p) != 0; });
+}
+
+} // namespace
+
+Patches refine_stage2(Stage1 const& stage1, Points const& centres, Monitor* monitor) {
+  Stage const timer(monitor, "stage2");
+  RefinementParameters const& p = stage1.parameters;
+  Elements const& elements = stage1.surface.elements;
+  detail::PatchSampler const sampler(elements, p.query_nodes == QueryNodes::quadrature
+                                                   ? xiao_gimbutas(p.quadrature_degree).nodes
+                                                   : vioreanu_rokhlin(p.target_degree).nodes);
+  PointSearch const search(centres);
+  Patches patches = whole_elements(elements.size());
+  for (Indices fresh = iota(count(patches)); count(fresh) > 0;) {
+    timer.progress(1 - static_cast<double>(count(fresh)) / count(patches));
+    Indices const marked =
+        gather(fresh, crowded_patches(sampler, search, gather(patches, fresh), p.clearance_factor));
+    if (Indices const deep = deeper_than(patches, marked, deepest_patch); count(deep) > 0) {
+      Index const element = entry_of(patches, entry_of(deep, 0)).element;
+      throw InputError("stage-2 refinement cannot end: a centre lies on the surface near {}, in "
+                       "input element {}",
+                       to_string(element_location(elements, element)),
+                       entry_of(stage1.origins, element).element);
+    }
+    auto const next = split(patches, marked);
+    patches = next.patches;
+    fresh = next.children;
+  }
+  return split_all(patches, p.extra_splits);
+}
+
+} // namespace kqbx
