@@ -1,0 +1,105 @@
+#include <kqbx/fmm/detail/stages.hpp>
+
+namespace kqbx::detail {
+namespace {
+
+/// Times one stage, and cuts its long batches into pieces so that progress can be shown.
+class StageRunner {
+public:
+  StageRunner(Pass const& pass, char const* name, std::size_t steps)
+      : stage_(pass.monitor, name), steps_(steps) {}
+
+  template <class Input, class Operation>
+  void step(Batch<Input> const& batch, Operation const& operation) {
+    Offset const piece = Offset{1024} * Exec{}.concurrency();
+    Offset const tasks = count(batch.tasks);
+    for (Offset begin = 0; begin < tasks; begin += piece) {
+      stage_.progress(
+          (static_cast<double>(done_) + static_cast<double>(begin) / static_cast<double>(tasks)) /
+          static_cast<double>(steps_));
+      operation(
+          Batch<Input>{slice(batch.tasks, begin, std::min(begin + piece, tasks)), batch.inputs});
+    }
+    ++done_;
+  }
+
+private:
+  Stage stage_;
+  std::size_t steps_;
+  std::size_t done_ = 0;
+};
+
+void form(Pass const& p, StageRunner& run, SourceBatch const& batch, Expansions const& to) {
+  run.step(batch, [&](auto const& piece) { p.kernel.form(Exec{}, p.sources, piece, to); });
+}
+
+void translate(Pass const& p, StageRunner& run, Expansions const& from, ExpansionBatch const& batch,
+               Expansions const& to) {
+  run.step(batch, [&](auto const& piece) { p.kernel.translate(Exec{}, from, piece, to); });
+}
+
+void evaluate(Pass const& p, StageRunner& run, Expansions const& from,
+              TargetBatches<Index> const& batches) {
+  run.step(batches.targets, [&](auto const& piece) {
+    p.kernel.evaluate(Exec{}, from, piece, p.targets, p.fields.targets);
+  });
+  run.step(batches.centres, [&](auto const& piece) {
+    p.kernel.evaluate(Exec{}, from, piece, p.centres, p.fields.centre_targets);
+  });
+}
+
+} // namespace
+
+// Stages 3, 5(a) and 6(a).
+void add_near_field(Pass const& p) {
+  auto const& near = p.schedule.near_field;
+  StageRunner run(p, "near_field", count(near.targets.tasks) > 0 ? 2 : 1);
+  run.step(near.centres, [&](auto const& piece) {
+    p.kernel.direct(Exec{}, p.sources, piece, p.centres, p.fields.centre_targets);
+  });
+  run.step(near.targets, [&](auto const& piece) {
+    p.kernel.direct(Exec{}, p.sources, piece, p.targets, p.fields.targets);
+  });
+}
+
+void add_far_field(Pass const& p) {
+  auto const& levels = p.schedule.levels;
+  auto const& e = p.expansions;
+  std::size_t const n = levels.size();
+  { // Stage 2
+    StageRunner run(p, "form_multipoles", 2 * n);
+    for (std::size_t l = n; l-- > 0;) {
+      Kokkos::deep_copy(e[l].multipoles.coefficients, 0);
+      form(p, run, levels[l].form_multipoles, e[l].multipoles);
+      if (l + 1 < n)
+        translate(p, run, e[l + 1].multipoles, levels[l].merge_multipoles, e[l].multipoles);
+    }
+  }
+  { // Stage 4
+    StageRunner run(p, "multipoles_to_locals", n);
+    for (std::size_t l = 0; l < n; ++l) {
+      Kokkos::deep_copy(e[l].locals.coefficients, 0);
+      translate(p, run, e[l].multipoles, levels[l].multipoles_to_locals, e[l].locals);
+    }
+  }
+  { // Stage 5(b)
+    StageRunner run(p, "evaluate_multipoles", 2 * n);
+    for (std::size_t l = 0; l < n; ++l)
+      evaluate(p, run, e[l].multipoles, levels[l].evaluate_multipoles);
+  }
+  { // Stage 6(b)
+    StageRunner run(p, "form_locals", n);
+    for (std::size_t l = 0; l < n; ++l) form(p, run, levels[l].form_locals, e[l].locals);
+  }
+  { // Stage 7
+    StageRunner run(p, "refine_locals", n);
+    for (std::size_t l = 1; l < n; ++l)
+      translate(p, run, e[l - 1].locals, levels[l].refine_locals, e[l].locals);
+  }
+  { // Stages 8 and 9
+    StageRunner run(p, "evaluate_locals", 2 * n);
+    for (std::size_t l = 0; l < n; ++l) evaluate(p, run, e[l].locals, levels[l].evaluate_locals);
+  }
+}
+
+} // namespace kqbx::detail

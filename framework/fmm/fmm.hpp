@@ -1,0 +1,65 @@
+// The GIGAQBX fast multipole method (algorithm 4 of the paper), for any kernel.
+#pragma once
+
+#include <kqbx/core/monitor.hpp>
+#include <kqbx/lists/lists.hpp>
+#include <kqbx/plugin/kernel.hpp>
+
+#include <memory>
+#include <optional>
+
+namespace kqbx {
+
+namespace detail {
+struct FmmPlan;
+}
+
+inline constexpr int max_fmm_order = 60;
+
+struct FmmParameters {
+  int fmm_order = 15;
+  // Unless given, these two are chosen from the kernel's unit costs.
+  std::optional<Index> max_particles;         // n_max
+  std::optional<Index> min_multipole_sources; // n_mpole
+  double confinement_factor = 0.9;
+  Confinement confinement = Confinement::l2;
+  Balance balance = Balance::none;
+};
+
+void validate(FmmParameters const& parameters);
+
+/// The results of one apply, in the order in which the targets were given.
+struct FmmFields {
+  Field targets;
+  Field centre_targets;
+};
+
+/// Plans once (stage 1 of the algorithm), and applies often (stages 2 to 9).
+class Fmm {
+public:
+  /// Either of `centres` and `targets` may be empty. Each ball must hold its targets.
+  Fmm(std::shared_ptr<Kernel const> kernel, Points const& sources, Centres const& centres,
+      Points const& targets, FmmParameters const& parameters, Monitor* monitor = nullptr);
+  Fmm(Fmm&& other) noexcept;
+  Fmm& operator=(Fmm&& other) noexcept;
+  ~Fmm();
+
+  /// With nothing left to choose.
+  FmmParameters const& parameters() const;
+  /// [place in tree order], the source's number in the input.
+  Indices const& source_order() const;
+  /// `sources`, in tree order.
+  Sources sort(Sources const& sources) const;
+  Index box_count() const;
+  PerList<Offset> const& interactions() const;
+
+  /// `sorted` holds the plan's sources in tree order, so that a caller with very many of them can
+  /// write strengths there at once. The QBX order is that of the plan's centres unless given.
+  FmmFields apply(Sources const& sorted, Quantity quantity = Quantity::value,
+                  std::optional<int> qbx_order = std::nullopt, Monitor* monitor = nullptr);
+
+private:
+  std::unique_ptr<detail::FmmPlan> plan_;
+};
+
+} // namespace kqbx

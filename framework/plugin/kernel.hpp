@@ -1,0 +1,147 @@
+// What a kernel plugin provides. The driver calls it on the host, once for each stage or level,
+// and the plugin launches its own Kokkos kernels. Every operation adds to its output.
+#pragma once
+
+#include <kqbx/core/csr.hpp>
+#include <kqbx/core/points.hpp>
+
+namespace kqbx {
+
+inline constexpr int max_qbx_order = 50;
+
+/// The type of a kernel's values, and so of its strengths. The value is its number of real parts.
+enum class Scalar { real = 1, complex = 2 };
+KOKKOS_INLINE_FUNCTION constexpr int parts_of(Scalar scalar) { return static_cast<int>(scalar); }
+
+/// The field of source j is charge_j G(x, y_j) + dipole_j direction_j . grad_y G(x, y_j).
+struct Sources {
+  Points positions;
+  Columns charges;   // [source][part]; without rows if there are no charges
+  Columns dipoles;   // likewise
+  Points directions; // if there are dipoles
+
+  KOKKOS_INLINE_FUNCTION bool has_charges() const { return count(charges) > 0; }
+  KOKKOS_INLINE_FUNCTION bool has_dipoles() const { return count(dipoles) > 0; }
+};
+
+/// QBX centres. Each of a centre's targets gets the field's expansion about that centre,
+/// truncated after degree `order`. Every operation has to truncate in the same way.
+struct Centres {
+  Array<Ball> balls;
+  Indices starts; // [centres + 1], offsets into targets
+  Points targets;
+  int order = 0;
+
+  KOKKOS_INLINE_FUNCTION Range targets_of(Index centre) const {
+    return {starts(centre), starts(centre + 1)};
+  }
+};
+
+enum class Quantity {
+  value,
+  value_and_gradient,
+  radial_derivative // (target - centre) . grad u; asked only at the targets of centres
+};
+KOKKOS_INLINE_FUNCTION constexpr int components_of(Quantity quantity) {
+  return quantity == Quantity::value_and_gradient ? 4 : 1;
+}
+
+struct Field {
+  Quantity quantity = Quantity::value;
+  Rows values; // [target][component * parts + part]; the components are u, du/dx, du/dy, du/dz
+
+  /// Adds numbers that are laid out like a row. A value and gradient will do for a radial
+  /// derivative, given `offset`, the target less its centre.
+  template <int size>
+  KOKKOS_INLINE_FUNCTION void add(Index target, double const (&row)[size],
+                                  Vec3 const& offset = {}) const {
+    bool const contracts = size >= 4 && quantity == Quantity::radial_derivative;
+    constexpr int parts = size / 4;
+    for (int k = 0; k < (contracts ? parts : size); ++k) {
+      values(target, k) +=
+          contracts ? dot(offset, {row[parts + k], row[2 * parts + k], row[3 * parts + k]})
+                    : row[k];
+    }
+  }
+};
+
+enum class ExpansionKind { multipole, local };
+
+/// The expansions of one level. Only the kernel knows what their coefficients mean.
+struct Expansions {
+  ExpansionKind kind = ExpansionKind::multipole;
+  int order = 0;
+  double radius = 1; // half the side of their boxes
+  Points centres;    // [expansion]
+  Rows coefficients; // [expansion][Kernel::expansion_length(order)]
+};
+
+/// Each of the outputs gets the contribution of each of the inputs first, ..., last - 1.
+struct Task {
+  Range outputs;
+  Offset first = 0;
+  Offset last = 0;
+};
+
+/// No two tasks of a batch share an output, so each output has one writer.
+template <class Input> struct Batch {
+  Array<Task> tasks;
+  Array<Input> inputs;
+
+  KOKKOS_INLINE_FUNCTION Span<Input> inputs_of(Task const& task) const {
+    return {inputs.data() + task.first, inputs.data() + task.last};
+  }
+};
+using SourceBatch = Batch<Range>;    // its inputs are runs of sources
+using ExpansionBatch = Batch<Index>; // its inputs are expansions
+
+/// What one operation costs, in FMA issue slots. These are constants, not timings, so that the
+/// tree and the results are the same in every run.
+struct UnitCosts {
+  double source_to_centre = 1;
+  double multipole_to_centre = 1;
+  double multipole_to_local = 1;
+  double source_to_expansion = 1;
+};
+
+struct KernelTraits {
+  Scalar scalar = Scalar::real;
+  Complex wavenumber = 0;           // the field varies like exp(i wavenumber r) / r
+  double max_box_radius = infinity; // larger boxes get no expansions
+};
+
+class Kernel {
+public:
+  virtual ~Kernel() = default;
+
+  virtual KernelTraits traits() const = 0;
+  virtual UnitCosts costs(int qbx_order, int fmm_order) const = 0;
+  /// The order that gives, within `reach` of the centre of a box, the accuracy that `fmm_order`
+  /// gives in the limit of small boxes.
+  virtual int expansion_order(int fmm_order, double /*reach*/) const { return fmm_order; }
+  /// The number of doubles in one expansion.
+  virtual Index expansion_length(int order) const = 0;
+
+  /// Sources to multipoles or locals. The outputs are expansions.
+  virtual void form(Exec const& space, Sources const& sources, SourceBatch const& batch,
+                    Expansions const& to) const = 0;
+  /// Multipoles to multipoles or locals, or locals to locals. The outputs are expansions.
+  virtual void translate(Exec const& space, Expansions const& from, ExpansionBatch const& batch,
+                         Expansions const& to) const = 0;
+
+  /// Expansions to ordinary targets, which are the outputs.
+  virtual void evaluate(Exec const& space, Expansions const& from, ExpansionBatch const& batch,
+                        Points const& targets, Field const& field) const = 0;
+  /// Expansions to the targets of centres. The outputs are centres.
+  virtual void evaluate(Exec const& space, Expansions const& from, ExpansionBatch const& batch,
+                        Centres const& centres, Field const& field) const = 0;
+
+  /// Sources to ordinary targets, which are the outputs. A source at the target gives nothing.
+  virtual void direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
+                      Points const& targets, Field const& field) const = 0;
+  /// Sources to the targets of centres. The outputs are centres.
+  virtual void direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
+                      Centres const& centres, Field const& field) const = 0;
+};
+
+} // namespace kqbx

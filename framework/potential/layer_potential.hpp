@@ -1,0 +1,74 @@
+// Layer potentials of one surface at one set of targets: plan once, apply often.
+#pragma once
+
+#include <kqbx/potential/parameters.hpp>
+#include <kqbx/potential/values.hpp>
+#include <kqbx/refine/association.hpp>
+
+namespace kqbx {
+
+namespace detail {
+struct PotentialPlan;
+}
+
+enum class Output {
+  value,
+  normal_derivative, // along the normal of the surface at the point closest to the target
+  gradient           // three columns
+};
+
+/// single_layer S + double_layer D, in one pass.
+struct Operator {
+  Complex single_layer = 0;
+  Complex double_layer = 0;
+  Output output = Output::value;
+
+  static Operator S() { return {1, 0, Output::value}; }
+  static Operator D() { return {0, 1, Output::value}; }
+  static Operator Sp() { return {1, 0, Output::normal_derivative}; }
+  static Operator Dp() { return {0, 1, Output::normal_derivative}; }
+};
+
+/// Values at the stage-1 nodes. Either may be empty.
+struct Densities {
+  Values single_layer;
+  Values double_layer;
+};
+Densities densities_of(Operator const& op, Values const& density);
+
+struct PlanSize {
+  Index stage2_elements = 0;
+  Index sources = 0;
+  Index centres = 0;
+  Index boxes = 0;
+};
+
+class LayerPotential {
+public:
+  /// Of `parameters`, the refinement is not used: `stage1` has its own. The monitor has to
+  /// outlive the object.
+  LayerPotential(std::shared_ptr<Kernel const> kernel, Stage1 const& stage1,
+                 Association const& targets, Parameters const& parameters,
+                 Monitor* monitor = nullptr);
+  LayerPotential(LayerPotential&& other) noexcept;
+  LayerPotential& operator=(LayerPotential&& other) noexcept;
+  ~LayerPotential();
+
+  /// S of one density plus D of the other. A lower QBX order than the plan's serves to estimate
+  /// the truncation error.
+  Table apply(Densities const& densities, Output output = Output::value,
+              std::optional<int> qbx_order = std::nullopt);
+  /// For any output but the gradient.
+  Values apply(Operator const& op, Values const& density);
+  Values apply(Operator const& op, Reals const& density) { return apply(op, to_values(density)); }
+  /// Several densities: the result has the columns of the first, then those of the second, ...
+  Table apply(Operator const& op, Table const& densities);
+
+  PlanSize size() const;
+  Fmm const& fmm() const;
+
+private:
+  std::unique_ptr<detail::PotentialPlan> plan_;
+};
+
+} // namespace kqbx

@@ -1,0 +1,19 @@
+#include <kqbx/core/error.hpp>
+#include <kqbx/potential/parameters.hpp>
+
+namespace kqbx {
+
+void validate(Parameters const& parameters) {
+  require_between("the QBX order (--qbx-order)", parameters.qbx_order, 0, max_qbx_order);
+  validate(parameters.refinement);
+  validate(parameters.fmm);
+}
+
+Parameters paper_parameters() {
+  Parameters p;
+  p.fmm.max_particles = 512;
+  p.centre_set = CentreSet::all;
+  return p;
+}
+
+} // namespace kqbx

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <kqbx/fmm/fmm.hpp>
+#include <kqbx/refine/parameters.hpp>
+
+namespace kqbx {
+
+enum class Acceleration { fmm, none };
+
+/// The centres that stage 2 and the tree take into account.
+enum class CentreSet { used, all };
+
+struct Parameters {
+  int qbx_order = 5;
+  RefinementParameters refinement;
+  FmmParameters fmm;
+  Acceleration acceleration = Acceleration::fmm;
+  CentreSet centre_set = CentreSet::used;
+};
+
+void validate(Parameters const& parameters);
+
+/// The settings of the runs behind the paper's tables, at (p_qbx, p_fmm) = (5, 15).
+Parameters paper_parameters();
+
+} // namespace kqbx

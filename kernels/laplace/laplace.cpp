@@ -1,0 +1,48 @@
+#include "laplace.hpp"
+
+#include <kqbx/plugin/plugin.hpp>
+
+template class kqbx::spherical::SphericalKernel<kqbx::laplace::Family>;
+
+namespace kqbx::laplace {
+namespace {
+
+/// The root of the binomial coefficient, or 0 outside Pascal's triangle.
+double root_binomial(int n, int k) {
+  if (k < 0 || k > n) return 0;
+  double value = 1;
+  for (int i = 1; i <= k; ++i) value = value * (n - k + i) / i;
+  return std::sqrt(value);
+}
+
+} // namespace
+
+Family::Family(int max_order) : size_(max_order + 1) {
+  int const size = size_;
+  far_ = tabulate<Rows>("kqbx::laplace::far_shift", size, size * size, [size](int m, int column) {
+    int const n = column / size;
+    int const l = column % size;
+    return ((l + m) % 2 == 0 ? 1 : -1) * root_binomial(n + l, n - m) * root_binomial(n + l, n + m);
+  });
+  near_ = tabulate<Rows>("kqbx::laplace::near_shift", size, size * size, [size](int m, int column) {
+    int const high = std::max(column / size, column % size);
+    int const gap = std::abs(column / size - column % size);
+    return root_binomial(high - m, gap) * root_binomial(high + m, gap);
+  });
+}
+
+// Fitted to the operator benchmarks in bench/.
+UnitCosts Laplace::costs(int qbx_order, int fmm_order) const {
+  double const p = fmm_order + 1;
+  double const q = qbx_order + 1;
+  return {12 + 3 * q, 0.7 * p * p * p + 2.5 * p * p * q + 8 * p * p, 3.2 * p * p * p + 30 * p * p,
+          4 * p * p};
+}
+
+} // namespace kqbx::laplace
+
+KQBX_PLUGIN(registry) {
+  registry.add({"laplace", "1 / (4 pi r)", {}, [](kqbx::KernelArguments const&) {
+                  return std::make_shared<kqbx::laplace::Laplace>();
+                }});
+}

@@ -1,0 +1,24 @@
+// G(x, y) = 1 / (4 pi |x - y|).
+#pragma once
+
+#include "family.hpp"
+#include "spherical/spherical_kernel.hpp"
+
+extern template class kqbx::spherical::SphericalKernel<kqbx::laplace::Family>;
+
+namespace kqbx::laplace {
+
+class Laplace final : public spherical::SphericalKernel<Family> {
+public:
+  KernelTraits traits() const override { return {}; }
+  UnitCosts costs(int qbx_order, int fmm_order) const override;
+  void direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
+              Points const& targets, Field const& field) const override;
+  void direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
+              Centres const& centres, Field const& field) const override;
+
+private:
+  Family make_family(int max_order) const override { return Family(max_order); }
+};
+
+} // namespace kqbx::laplace

@@ -1,0 +1,185 @@
+// Sources to targets and centres. spherical/gegenbauer.hpp has the notation.
+#include "laplace.hpp"
+#include "spherical/gegenbauer.hpp"
+
+#include <kqbx/plugin/direct_loops.hpp>
+
+namespace kqbx::laplace {
+namespace {
+
+using simd::Pack;
+using simd::Vec3Pack;
+using spherical::Gegenbauer;
+using spherical::PairGeometry;
+
+template <int n>
+KOKKOS_FORCEINLINE_FUNCTION void add_normalized(Pack (&sums)[n], Pack value,
+                                                Vec3Pack const& gradient) {
+  for (int k = 0; k < n; ++k) sums[k] += (1 / (4 * pi)) * (k == 0 ? value : gradient[k - 1]);
+}
+
+template <Layers layers, Quantity quantity> struct PointPairs {
+  using Chunk = SourceChunk<Scalar::real, layers>;
+  static constexpr int outputs = components_of(quantity);
+
+  KOKKOS_INLINE_FUNCTION void operator()(Chunk const& chunk, Vec3 const& target,
+                                         Pack (&sums)[outputs]) const {
+    Pack value{};
+    Vec3Pack gradient;
+    for (int k = 0; k < chunk.packs(); ++k) {
+      Vec3Pack const r = simd::broadcast(target) - chunk.position(k);
+      Pack const inverse = simd::rsqrt_or_zero(dot(r, r));
+      Pack const squared = inverse * inverse;
+      Pack monopole{};
+      Pack dipole{};
+      if constexpr (Chunk::has_charges) monopole = chunk.charge(k) * inverse;
+      if constexpr (Chunk::has_dipoles) {
+        Pack const strength = chunk.dipole(k) * inverse * squared;
+        dipole = strength * dot(chunk.direction(k), r);
+        gradient += strength * chunk.direction(k);
+        value += dipole;
+      }
+      if constexpr (Chunk::has_charges) value += monopole;
+      gradient += (-squared * (monopole + 3.0 * dipole)) * r;
+    }
+    add_normalized(sums, value, gradient);
+  }
+};
+
+/// The sum of C_0 to C_order, by Clenshaw's recurrence.
+KOKKOS_FORCEINLINE_FUNCTION Pack series(Gegenbauer const& c, int order, PairGeometry const& g) {
+  Pack later = simd::broadcast(c.lead[order]);
+  if (order == 0) return later;
+  Pack current = c.lead[order - 1] + g.x * later;
+  KQBX_UNROLL
+  for (int n = order - 2; n >= 0; --n) {
+    Pack const next = (c.lead[n] - (c.step[n + 1] * g.y) * later) + g.x * current;
+    later = current;
+    current = next;
+  }
+  return current;
+}
+
+/// sums[j] is the sum of C_0 to C_(order - j).
+template <int size>
+KOKKOS_FORCEINLINE_FUNCTION void partial_sums(Gegenbauer const& c, int order, PairGeometry const& g,
+                                              Pack (&sums)[size]) {
+  Pack previous = simd::broadcast(1);
+  Pack current = g.x;
+  for (int j = 0; j < size; ++j) sums[j] = j == 0 ? previous : Pack{};
+  KQBX_UNROLL
+  for (int n = 1; n <= order; ++n) {
+    for (int j = size - 1; j > 0; --j) sums[j] = sums[j - 1];
+    sums[0] += c.lead[n] * current;
+    Pack const next = g.x * current - (c.step[n] * g.y) * previous;
+    previous = current;
+    current = next;
+  }
+}
+
+/// From the partial sums for lambda, that for lambda - 1: multiply by |a - b|^2 / |b|^2.
+KOKKOS_FORCEINLINE_FUNCTION Pack lowered(Pack const* sums, PairGeometry const& g) {
+  return sums[0] + g.y * sums[2] - (g.x + g.x) * sums[1];
+}
+
+/// The order is `fixed_order` unless that is 0.
+template <Layers layers, int fixed_order> struct CentreValues {
+  using Chunk = SourceChunk<Scalar::real, layers>;
+  static constexpr int outputs = 1;
+  int order;
+  Gegenbauer polynomials{Chunk::has_dipoles ? 1.5 : 0.5};
+
+  KOKKOS_INLINE_FUNCTION void operator()(Chunk const& chunk, Vec3 const& centre, Vec3 const& offset,
+                                         Pack (&sums)[outputs]) const {
+    int const q = fixed_order > 0 ? fixed_order : order;
+    Pack value{};
+    spherical::for_each_pair(chunk, centre, offset, [&](int k, PairGeometry const& g) {
+      if constexpr (Chunk::has_dipoles) {
+        Pack cubed[3];
+        partial_sums(polynomials, q, g, cubed);
+        Vec3Pack const d = chunk.direction(k);
+        Pack term = (chunk.dipole(k) * g.inverse_squared) *
+                    (dot(d, simd::broadcast(offset)) * cubed[1] - dot(d, g.b) * cubed[0]);
+        if (Chunk::has_charges) term += chunk.charge(k) * lowered(cubed, g);
+        value += g.inverse * term;
+      } else {
+        value += (chunk.charge(k) * g.inverse) * series(polynomials, q, g);
+      }
+    });
+    add_normalized(sums, value, {});
+  }
+};
+
+/// Each factor a in the closed forms takes one degree from the series beside it.
+template <Layers layers> struct CentreGradients {
+  using Chunk = SourceChunk<Scalar::real, layers>;
+  static constexpr int outputs = 4;
+  int order;
+  Gegenbauer polynomials{2.5};
+
+  KOKKOS_INLINE_FUNCTION void operator()(Chunk const& chunk, Vec3 const& centre, Vec3 const& offset,
+                                         Pack (&sums)[outputs]) const {
+    Vec3Pack const a = simd::broadcast(offset);
+    Pack value{};
+    Pack along_a{};
+    Vec3Pack gradient;
+    spherical::for_each_pair(chunk, centre, offset, [&](int k, PairGeometry const& g) {
+      Pack fifth[5];
+      partial_sums(polynomials, order, g, fifth);
+      Pack const cubed[3] = {lowered(fifth, g), lowered(fifth + 1, g), lowered(fifth + 2, g)};
+      Pack along_b{};
+      if (Chunk::has_charges) {
+        Pack const charge = chunk.charge(k) * g.inverse;
+        value += charge * lowered(cubed, g);
+        along_a -= charge * g.inverse_squared * cubed[2];
+        along_b = charge * g.inverse_squared * cubed[1];
+      }
+      if (Chunk::has_dipoles) {
+        Vec3Pack const d = chunk.direction(k);
+        Pack const da = dot(d, a);
+        Pack const db = dot(d, g.b);
+        Pack const dipole = chunk.dipole(k) * g.inverse * g.inverse_squared;
+        Pack const steep = 3.0 * dipole * g.inverse_squared;
+        value += dipole * (da * cubed[1] - db * cubed[0]);
+        gradient += (dipole * cubed[1]) * d;
+        along_a += steep * (db * fifth[2] - da * fifth[3]);
+        along_b += steep * (da * fifth[2] - db * fifth[1]);
+      }
+      gradient += along_b * g.b;
+    });
+    add_normalized(sums, value, gradient + along_a * a);
+  }
+};
+
+} // namespace
+
+void Laplace::direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
+                     Points const& targets, Field const& field) const {
+  with_layers(sources, [&](auto layers) {
+    with_quantity(field.quantity, [&](auto quantity) {
+      direct_to_targets(space, "kqbx::laplace::direct",
+                        PointPairs<decltype(layers)::value, decltype(quantity)::value>{}, sources,
+                        batch, targets, field);
+    });
+  });
+}
+
+void Laplace::direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
+                     Centres const& centres, Field const& field) const {
+  Index const max_targets = centres.order + 2; // beyond this, coefficients are cheaper
+  auto const launch = [&](auto const& pairs) {
+    direct_to_centres(space, "kqbx::laplace::direct_qbx", pairs, sources, batch, centres, field,
+                      max_targets);
+  };
+  with_layers(sources, [&](auto layers) {
+    using Chosen = decltype(layers);
+    if (field.quantity != Quantity::value)
+      return launch(CentreGradients<Chosen::value>{centres.order});
+    spherical::with_order(centres.order, [&](auto fixed) {
+      launch(CentreValues<Chosen::value, decltype(fixed)::value>{centres.order});
+    });
+  });
+  direct_by_coefficients(space, sources, batch, centres, max_targets + 1, field);
+}
+
+} // namespace kqbx::laplace
