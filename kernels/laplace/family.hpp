@@ -18,7 +18,7 @@ public:
   template <class T>
   KOKKOS_FORCEINLINE_FUNCTION spherical::Argument<T>
   argument(spherical::Solutions solutions, Vector3<T> const& x, double radius, int /*order*/,
-           spherical::Cx<T>* /*radial*/) const {
+           spherical::Radial<T> const& /*radial*/) const {
     if (solutions == spherical::Solutions::regular) return {(T{} + 1 / radius) * x, T{} + 1.0};
     T const inverse = spherical::inverse_norm(x);
     return {(radius * (inverse * inverse)) * x, inverse};

@@ -6,9 +6,9 @@
 // Laplace has J = H = 1. A Family has
 //
 //   static constexpr Scalar scalar;
-//   Argument<T> argument(Solutions, Vector3<T> x, double a, int order, Cx<T>* radial) const;
+//   Argument<T> argument(Solutions, Vector3<T> x, double a, int order, Radial<T> radial) const;
 //
-// such that the solutions are factor S(u), times radial[n] if the family is complex.
+// such that the solutions are factor S(u), times radial.factors[n] if the family is complex.
 #pragma once
 
 #include "harmonics.hpp"
@@ -22,6 +22,17 @@ enum class Solutions { regular, irregular };
 template <class T> struct Argument {
   Vector3<T> u;
   T factor;
+};
+
+template <class T> struct Radial {
+  Cx<T>* factors; // [order + 1]
+  Cx<Pack>* work; // [order + 2]
+
+  static std::size_t scratch_bytes(int order) {
+    return Scratch::bytes<Cx<T>>(order + 1) + Scratch::bytes<Cx<Pack>>(order + 2);
+  }
+  KOKKOS_INLINE_FUNCTION Radial(int order, Scratch& scratch)
+      : factors(scratch.take<Cx<T>>(order + 1)), work(scratch.take<Cx<Pack>>(order + 2)) {}
 };
 
 /// An expansion, apart from its coefficients.
@@ -65,7 +76,7 @@ template <class Family> struct Basis {
   /// Enough for form and for evaluate.
   static std::size_t scratch_bytes(int order) {
     return SourceChunk<Family::scalar, Layers::both>::scratch_bytes + 1024 +
-           LaneSums::scratch_bytes(length(order)) + Scratch::bytes<Cx<Dual<3>>>(order + 2);
+           LaneSums::scratch_bytes(length(order)) + Radial<Dual<3>>::scratch_bytes(order);
   }
 
   /// With dipoles, a source's coefficient is the derivative along its direction of
@@ -79,7 +90,7 @@ template <class Family> struct Basis {
     LaneSums const lane_sums(length(site.order), scratch);
     Pack* const sums = lane_sums.data();
     Pack* const imaginary_sums = sums + harmonic_count(site.order);
-    auto* const radial = scratch.take<Cx<T>>(site.order + 2);
+    Radial<T> const radial(site.order, scratch);
     Solutions const solutions =
         site.kind == ExpansionKind::multipole ? Solutions::regular : Solutions::irregular;
     chunk.stream(sources, runs, [&] {
@@ -92,10 +103,11 @@ template <class Family> struct Basis {
                              [&](int, int i, T const& value) { sums[i] += contribution(value); });
         } else {
           Cx<T> const weight{strength(chunk, k, 0), strength(chunk, k, 1)};
-          for (int n = 0; n <= site.order; ++n) radial[n] = times(weight, radial[n]);
+          for (int n = 0; n <= site.order; ++n)
+            radial.factors[n] = times(weight, radial.factors[n]);
           harmonics.for_each(site.order, u, factor, [&](int n, int i, T const& value) {
-            sums[i] += contribution(value * radial[n].re);
-            imaginary_sums[i] += contribution(value * radial[n].im);
+            sums[i] += contribution(value * radial.factors[n].re);
+            imaginary_sums[i] += contribution(value * radial.factors[n].im);
           });
         }
       }
@@ -109,7 +121,7 @@ template <class Family> struct Basis {
                                        Scratch scratch) const {
     using T = std::conditional_t<quantity == Quantity::value, Pack, Dual<3>>;
     constexpr int components = components_of(quantity);
-    auto* const radial = scratch.take<Cx<T>>(site.order + 2);
+    Radial<T> const radial(site.order, scratch);
     double const* const imaginary = coefficients + harmonic_count(site.order);
     Solutions const solutions =
         site.kind == ExpansionKind::local ? Solutions::regular : Solutions::irregular;
@@ -127,7 +139,7 @@ template <class Family> struct Basis {
           total.re = total.re + coefficients[i] * value;
         } else {
           total = add_product(total, value,
-                              times(Cx<double>{coefficients[i], imaginary[i]}, radial[n]));
+                              times(Cx<double>{coefficients[i], imaginary[i]}, radial.factors[n]));
         }
       });
       for (int i = 0; i < lanes; ++i) {

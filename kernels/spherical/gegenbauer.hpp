@@ -35,8 +35,7 @@ struct PairGeometry {
   Pack x, y;
 };
 
-/// visit(pack, geometry) for the chunk's packs. The slow reciprocal root of each is begun one
-/// step ahead, beside the arithmetic of the pack before.
+/// visit(pack, geometry) for the chunk's packs.
 template <class Chunk, class Visit>
 KOKKOS_FORCEINLINE_FUNCTION void for_each_pair(Chunk const& chunk, Vec3 const& centre,
                                                Vec3 const& offset, Visit const& visit) {

@@ -1,0 +1,60 @@
+#include "helmholtz.hpp"
+
+#include <kqbx/plugin/plugin.hpp>
+
+template class kqbx::spherical::SphericalKernel<kqbx::helmholtz::Family>;
+
+namespace kqbx::helmholtz {
+
+Family::Family(Wavenumber const& wavenumber, int max_order) : k_(wavenumber) {
+  std::vector<double> roots(3 * max_order + 3);
+  for (std::size_t i = 0; i < roots.size(); ++i) roots[i] = std::sqrt(static_cast<double>(i));
+  roots_ = to_array("kqbx::helmholtz::roots", roots);
+}
+
+Helmholtz::Helmholtz(Complex wavenumber) : k_{{wavenumber.real(), wavenumber.imag()}} {
+  if (wavenumber.imag() < 0) {
+    throw InputError("kernel helmholtz: k has the imaginary part {}, but it must not be negative, "
+                     "or the field would grow exponentially",
+                     wavenumber.imag());
+  }
+  require_between("kernel helmholtz: |k|", std::abs(wavenumber), 0.0, 1e50);
+}
+
+KernelTraits Helmholtz::traits() const {
+  KernelTraits traits;
+  traits.scalar = Scalar::complex;
+  traits.wavenumber = {k_.k.re, k_.k.im};
+  // Rounding in the recurrences of coaxial.hpp stays near 1e-10 up to here, and grows fast beyond.
+  traits.max_box_radius = 52 / k_.size();
+  return traits;
+}
+
+// Fitted to the operator benchmarks in bench/.
+UnitCosts Helmholtz::costs(int qbx_order, int fmm_order) const {
+  double const p = fmm_order + 1;
+  double const q = qbx_order + 1;
+  return {50 + 9 * q, 1.4 * p * p * p + 8 * p * p * q + 20 * p * p, 11 * p * p * p + 60 * p * p,
+          9 * p * p};
+}
+
+// Degree p of a field whose sources are 2.2 times as far as `reach` exceeds its static size by
+// about exp(z^2 / p), where z = |k| reach. For large z the excess bandwidth formula takes over.
+int Helmholtz::expansion_order(int fmm_order, double reach) const {
+  double const z = k_.size() * reach;
+  double const half = fmm_order / 2.0;
+  double const digits = 1 + 0.3 * fmm_order;
+  return static_cast<int>(std::lround(std::max(half + std::sqrt(half * half + 1.2 * z * z),
+                                               z + 1.8 * std::cbrt(digits * digits * z))));
+}
+
+} // namespace kqbx::helmholtz
+
+KQBX_PLUGIN(registry) {
+  registry.add({"helmholtz",
+                "exp(ikr) / (4 pi r)",
+                {{"k", "the wavenumber, with Im k >= 0", kqbx::Scalar::complex, {}}},
+                [](kqbx::KernelArguments const& arguments) {
+                  return std::make_shared<kqbx::helmholtz::Helmholtz>(arguments.at("k"));
+                }});
+}

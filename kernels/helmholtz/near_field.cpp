@@ -1,0 +1,198 @@
+// Sources to targets and centres, in the notation of spherical/gegenbauer.hpp and bessel.hpp.
+#include "helmholtz.hpp"
+#include "spherical/gegenbauer.hpp"
+
+#include <kqbx/plugin/direct_loops.hpp>
+
+namespace kqbx::helmholtz {
+namespace {
+
+using simd::Vec3Pack;
+using spherical::Gegenbauer;
+using spherical::PairGeometry;
+
+template <class Chunk> KOKKOS_FORCEINLINE_FUNCTION Cx<Pack> charge(Chunk const& chunk, int k) {
+  return {chunk.charge(k, 0), chunk.charge(k, 1)};
+}
+template <class Chunk> KOKKOS_FORCEINLINE_FUNCTION Cx<Pack> dipole(Chunk const& chunk, int k) {
+  return {chunk.dipole(k, 0), chunk.dipole(k, 1)};
+}
+
+template <Layers layers, Quantity quantity> struct PointPairs {
+  using Chunk = SourceChunk<Scalar::complex, layers>;
+  static constexpr int components = components_of(quantity);
+  static constexpr int outputs = 2 * components;
+  Wavenumber wavenumber;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Chunk const& chunk, Vec3 const& target,
+                                         Pack (&sums)[outputs]) const {
+    Cx<Pack> totals[components] = {};
+    for (int k = 0; k < chunk.packs(); ++k) {
+      Vec3Pack const r = simd::broadcast(target) - chunk.position(k);
+      Pack const inverse = simd::rsqrt_or_zero(dot(r, r));
+      Pack const squared = inverse * inverse;
+      Pack const distance = dot(r, r) * inverse;
+      // G, G' / r and (G' / r)' / r, the last two with their signs changed in turn.
+      Cx<Pack> const green = times(inverse, wavenumber.wave(distance));
+      Cx<Pack> const first =
+          times(squared, green - times(times(distance, wavenumber.times_i()), green));
+      Cx<Pack> const second =
+          times(squared, times(3.0, first) - times(wavenumber.squared(), green));
+      Cx<Pack> along_r{};
+      if constexpr (Chunk::has_charges) {
+        totals[0] = add_product(totals[0], charge(chunk, k), green);
+        along_r = times(charge(chunk, k), first);
+      }
+      if constexpr (Chunk::has_dipoles) {
+        Pack const projection = dot(chunk.direction(k), r);
+        Cx<Pack> const along_direction = times(dipole(chunk, k), first);
+        totals[0] = add_product(totals[0], projection, along_direction);
+        along_r = add_product(along_r, projection, times(dipole(chunk, k), second));
+        for (int c = 1; c < components; ++c)
+          totals[c] = add_product(totals[c], chunk.direction(k)[c - 1], along_direction);
+      }
+      for (int c = 1; c < components; ++c) totals[c] = add_product(totals[c], -r[c - 1], along_r);
+    }
+    for (int c = 0; c < components; ++c) {
+      sums[2 * c] += (1 / (4 * pi)) * totals[c].re;
+      sums[2 * c + 1] += (1 / (4 * pi)) * totals[c].im;
+    }
+  }
+};
+
+KOKKOS_FORCEINLINE_FUNCTION void narrow(Cx<double> const& z, double& to) { to = z.re; }
+KOKKOS_FORCEINLINE_FUNCTION void narrow(Cx<double> const& z, Cx<double>& to) { to = z; }
+KOKKOS_FORCEINLINE_FUNCTION Pack product(double x, Pack y) { return x * y; }
+KOKKOS_FORCEINLINE_FUNCTION Cx<Pack> product(Cx<double> const& x, Pack y) { return times(y, x); }
+
+/// The value or the radial derivative at a centre's target. W is double for a real wavenumber,
+/// and else Cx<double>.
+///
+/// With weights w_n that depend on the target alone, a charge gives the sum of w_n H_n C_n / |b|
+/// for lambda = 1/2. With E_n = H_n C_(n-1) for lambda = 3/2, a dipole along d gives the sum of
+/// w_n (d.a E_n - d.b (E_(n+1) + c_n k^2 |a|^2 E_(n-1))) / |b|^3.
+template <Layers layers, class W> struct CentrePairs {
+  using Chunk = SourceChunk<Scalar::complex, layers>;
+  static constexpr int outputs = 2;
+  Wavenumber wavenumber;
+  int order;
+  Quantity quantity;
+  Gegenbauer legendre{0.5};
+  Gegenbauer derived{1.5};
+
+  struct Degree {
+    W charge, along_a, along_b;
+    W coupling; // -c_n k^2
+  };
+
+  KOKKOS_INLINE_FUNCTION void tabulate(double radius, Degree* degrees) const {
+    Cx<Pack> bessel[max_qbx_order + 2];
+    wavenumber.regular(simd::broadcast(radius), order + 1, bessel);
+    Cx<double> const kaka = times(radius * radius, wavenumber.squared());
+    auto const weight = [&](int n) -> Cx<double> {
+      if (n < 0 || n > order) return {};
+      auto const j = [&](int i) {
+        return Cx<double>{simd::lane(bessel[i].re, 0), simd::lane(bessel[i].im, 0)};
+      };
+      if (quantity == Quantity::value) return times(1 / (4 * pi), j(n));
+      return times(1 / (4 * pi),
+                   times(1.0 * n, j(n)) - times(times(1.0 / (2 * n + 3), kaka), j(n + 1)));
+    };
+    for (int n = 0; n <= order + 1; ++n) {
+      double const lead = n > 0 ? derived.lead[n - 1] : 0;
+      narrow(times(legendre.lead[n], weight(n)), degrees[n].charge);
+      narrow(times(lead, weight(n)), degrees[n].along_a);
+      narrow(times(lead, add_product(weight(n - 1), times(coupling(n + 1), kaka), weight(n + 1))),
+             degrees[n].along_b);
+      narrow(times(-coupling(n), wavenumber.squared()), degrees[n].coupling);
+    }
+  }
+
+  KOKKOS_INLINE_FUNCTION void operator()(Chunk const& chunk, Vec3 const& centre, Vec3 const& offset,
+                                         Pack (&sums)[outputs]) const {
+    Degree degrees[max_qbx_order + 2];
+    tabulate(norm(offset), degrees);
+    int const last = Chunk::has_dipoles ? order + 1 : order;
+    Cx<Pack> total{};
+    spherical::for_each_pair(chunk, centre, offset, [&](int k, PairGeometry const& g) {
+      Pack const squared = dot(g.b, g.b);
+      Pack const distance = squared * g.inverse;
+      Pack const one = simd::broadcast(1);
+      // H_n / exp(ik|b|), which is a polynomial, and the two monic Gegenbauer polynomials.
+      Cx<Pack> earlier{one, Pack{}};
+      Cx<Pack> hankel = earlier - times(distance, wavenumber.times_i());
+      Pack c[2] = {one, g.x};
+      Pack d[2] = {Pack{}, one};
+      Cx<Pack> charges = times(degrees[0].charge, earlier);
+      Cx<Pack> along_a{};
+      Cx<Pack> along_b{};
+      for (int n = 1; n <= last; ++n) {
+        if constexpr (Chunk::has_charges) {
+          charges = add_product(charges, product(degrees[n].charge, c[1]), hankel);
+          advance(c, legendre.step[n], g);
+        }
+        if constexpr (Chunk::has_dipoles) {
+          Cx<Pack> const e = times(d[1], hankel);
+          along_a = add_product(along_a, degrees[n].along_a, e);
+          along_b = add_product(along_b, degrees[n].along_b, e);
+          advance(d, derived.step[n - 1], g);
+        }
+        Cx<Pack> const next = add_product(hankel, product(degrees[n].coupling, squared), earlier);
+        earlier = hankel;
+        hankel = next;
+      }
+      Cx<Pack> term{};
+      if constexpr (Chunk::has_charges) term = times(charge(chunk, k), charges);
+      if constexpr (Chunk::has_dipoles) {
+        Vec3Pack const direction = chunk.direction(k);
+        Cx<Pack> const series =
+            times(dot(direction, simd::broadcast(offset)) * g.inverse_squared, along_a) -
+            times(dot(direction, g.b) * g.inverse_squared, along_b);
+        term = add_product(term, dipole(chunk, k), series);
+      }
+      total = add_product(total, times(g.inverse, wavenumber.wave(distance)), term);
+    });
+    sums[0] += total.re;
+    sums[1] += total.im;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION static void advance(Pack (&u)[2], double step,
+                                                  PairGeometry const& g) {
+    Pack const next = g.x * u[1] - (step * g.y) * u[0];
+    u[0] = u[1];
+    u[1] = next;
+  }
+};
+
+} // namespace
+
+void Helmholtz::direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
+                       Points const& targets, Field const& field) const {
+  with_layers(sources, [&](auto layers) {
+    with_quantity(field.quantity, [&](auto quantity) {
+      direct_to_targets(space, "kqbx::helmholtz::direct",
+                        PointPairs<decltype(layers)::value, decltype(quantity)::value>{k_}, sources,
+                        batch, targets, field);
+    });
+  });
+}
+
+void Helmholtz::direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
+                       Centres const& centres, Field const& field) const {
+  // For more targets than this, and for whole gradients, coefficients are cheaper.
+  Index const max_targets =
+      field.quantity == Quantity::value_and_gradient ? 0 : centres.order / 2 + 2;
+  auto const launch = [&](auto const& pairs) {
+    direct_to_centres(space, "kqbx::helmholtz::direct_qbx", pairs, sources, batch, centres, field,
+                      max_targets);
+  };
+  with_layers(sources, [&](auto layers) {
+    constexpr Layers chosen = decltype(layers)::value;
+    if (max_targets == 0) return;
+    if (k_.is_real()) return launch(CentrePairs<chosen, double>{k_, centres.order, field.quantity});
+    launch(CentrePairs<chosen, Cx<double>>{k_, centres.order, field.quantity});
+  });
+  direct_by_coefficients(space, sources, batch, centres, max_targets + 1, field);
+}
+
+} // namespace kqbx::helmholtz
