@@ -87,7 +87,7 @@ Table LayerPotential::apply(Densities const& densities, Output output,
   if (output == Output::normal_derivative) {
     plan.evaluations.association = locate_far_targets(plan.stage1, plan.evaluations.association);
   }
-  Table result("kqbx::potential", count(plan.evaluations.rows), output == Output::gradient ? 3 : 1);
+  Table result("kqbx::potential", count(plan.evaluations.rows), columns_of(output));
   if (count(result) == 0) return result;
 
   // A real kernel takes the real and the imaginary part in turn.
@@ -112,14 +112,14 @@ Table LayerPotential::apply(Densities const& densities, Output output,
 }
 
 Values LayerPotential::apply(Operator const& op, Values const& density) {
-  if (op.output == Output::gradient)
-    throw InputError("a gradient has three columns: pass the density as a Table");
+  if (op.output == Output::value_and_gradient)
+    throw InputError("a value and gradient have four columns: pass the density as a Table");
   if (count(density) == 0) throw InputError("the density is empty");
   return column(apply(densities_of(op, density), op.output), 0);
 }
 
 Table LayerPotential::apply(Operator const& op, Table const& densities) {
-  Index const width = op.output == Output::gradient ? 3 : 1;
+  Index const width = columns_of(op.output);
   Table result("kqbx::potential", count(plan_->evaluations.rows), width * densities.extent(1));
   for (Index j = 0; j < static_cast<Index>(densities.extent(1)); ++j) {
     if (count(densities) == 0) throw InputError("the density is empty");

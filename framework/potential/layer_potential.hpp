@@ -14,8 +14,10 @@ struct PotentialPlan;
 enum class Output {
   value,
   normal_derivative, // along the normal of the surface at the point closest to the target
-  gradient           // three columns
+  value_and_gradient // four columns
 };
+
+inline Index columns_of(Output output) { return output == Output::value_and_gradient ? 4 : 1; }
 
 /// single_layer S + double_layer D, in one pass.
 struct Operator {

@@ -68,6 +68,14 @@ std::string excerpt(std::string_view text) {
   return text.size() > longest ? start + "..." : start;
 }
 
+std::string csv_field(std::string_view text) {
+  bool const formula = text.find_first_of("=+-@") == 0 && !parse_real(text);
+  if (!formula && text.find_first_of(",\"\r\n") == std::string_view::npos) return std::string(text);
+  std::string quoted = formula ? "\"'" : "\"";
+  for (char const c : text) quoted.append(c == '"' ? 2 : 1, c);
+  return quoted + '"';
+}
+
 std::optional<std::int64_t> parse_integer(std::string_view text) {
   return parse_whole<std::int64_t>(trim(text));
 }
@@ -103,6 +111,20 @@ std::optional<std::complex<double>> parse_complex(std::string_view text) {
   auto const imaginary = digits.empty() ? 1.0 : parse_real(digits);
   if (!real || !imaginary) return std::nullopt;
   return std::complex<double>(*real, is_signed && text[sign] == '-' ? -*imaginary : *imaginary);
+}
+
+std::vector<double> parse_reals(std::string_view text, std::size_t size, std::string_view form) {
+  std::vector<double> values;
+  auto const pieces = split_at(text, ',');
+  for (std::string_view const piece : pieces) {
+    if (auto const value = parse_real(piece); value && std::isfinite(*value))
+      values.push_back(*value);
+  }
+  if (pieces.size() != size || values.size() != size) {
+    throw InputError("'{}' is not {} finite number{}, as in {}", excerpt(text), size,
+                     size == 1 ? "" : "s", form);
+  }
+  return values;
 }
 
 } // namespace kqbx::detail

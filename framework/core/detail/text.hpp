@@ -19,11 +19,17 @@ std::vector<std::string_view> split_at(std::string_view text, char separator);
 /// The start of a text, with unprintable bytes replaced, for messages.
 std::string excerpt(std::string_view text);
 
+/// Quoted if it has to be, and so that a spreadsheet does not take it for a formula.
+std::string csv_field(std::string_view text);
+
 // These take the whole text, less white space around it, or give nothing.
 std::optional<std::int64_t> parse_integer(std::string_view text);
 /// Takes Fortran's 1.0D+00 too, and nan and inf.
 std::optional<double> parse_real(std::string_view text);
 /// 1, 2i, 1-2j, (1+2j) and 1 + 2i.
 std::optional<std::complex<double>> parse_complex(std::string_view text);
+
+/// `size` finite numbers between commas, or else an InputError that shows `form`.
+std::vector<double> parse_reals(std::string_view text, std::size_t size, std::string_view form);
 
 } // namespace kqbx::detail

@@ -16,8 +16,7 @@ struct FieldReader {
   /// `offset` is the target less its centre.
   KOKKOS_INLINE_FUNCTION Value output(Index row, Output kind, int column, Vec3 const& normal,
                                       Vec3 const& offset) const {
-    if (kind == Output::value) return component(row, 0);
-    if (kind == Output::gradient) return component(row, 1 + column);
+    if (kind != Output::normal_derivative) return component(row, column);
     if (field.quantity == Quantity::radial_derivative)
       return component(row, 0) / dot(offset, normal);
     return normal.x * component(row, 1) + normal.y * component(row, 2) +

@@ -1,0 +1,20 @@
+// The checks and repairs that every surface from outside goes through.
+#pragma once
+
+#include <kqbx/io/detail/adjacency.hpp>
+#include <kqbx/io/detail/triangulation.hpp>
+
+namespace kqbx::detail {
+
+/// Merges vertices, turns the triangles outward, and tells the monitor what it did and found.
+Topology inspect_and_repair(Triangulation& triangles, Monitor* monitor);
+
+/// The places where elements with no vertex in common meet, and the vertices at which the surface
+/// is pinched.
+Finding find_contacts(Elements const& elements, Adjacency const& adjacency);
+
+/// Sets the containers and cavities of closed components, given all with their normals pointing
+/// away from what they enclose.
+void find_nesting(Elements const& elements, Topology& topology);
+
+} // namespace kqbx::detail

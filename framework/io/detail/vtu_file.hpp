@@ -1,0 +1,43 @@
+// VTK's unstructured grids, with raw appended data, written piece by piece.
+#pragma once
+
+#include <kqbx/io/detail/atomic_file.hpp>
+#include <kqbx/io/grid.hpp>
+
+#include <functional>
+
+namespace kqbx::detail {
+
+/// Cells of one type.
+struct VtuCells {
+  std::uint8_t type = 0;
+  int nodes = 0;
+  Offset size = 0;
+  std::function<Offset(Offset cell, int node)> point;
+};
+
+VtuCells vertex_cells(Offset points);
+VtuCells grid_cells(Grid const& grid);
+/// Each element has points of its own, at triangle_lattice(degree).
+VtuCells lagrange_triangles(Index elements, int degree);
+
+class VtuFile {
+public:
+  VtuFile(std::filesystem::path const& path, Offset points, VtuCells const& cells,
+          std::vector<std::string> const& names);
+
+  /// Each row has x, y, z and then a value for each name.
+  void append(std::vector<double> const& rows);
+  void commit() { file_.commit(); }
+
+private:
+  template <class T, class Entry> void write_array(Offset size, Entry const& entry);
+
+  AtomicFile file_;
+  std::vector<std::size_t> cursors_; // where the points go on, and where each named array does
+};
+
+/// Fit for XML and HTML, in text and in attributes.
+std::string escape_markup(std::string_view text);
+
+} // namespace kqbx::detail
