@@ -48,6 +48,10 @@ KOKKOS_FORCEINLINE_FUNCTION void store(double* to, Pack a) { __builtin_memcpy(to
 
 using Vec3Pack = Vector3<Pack>;
 
+KOKKOS_FORCEINLINE_FUNCTION Vec3 lane(Vec3Pack const& a, int index) {
+  return {lane(a.x, index), lane(a.y, index), lane(a.z, index)};
+}
+
 KOKKOS_FORCEINLINE_FUNCTION Pack broadcast(double value) { return value - Pack{}; }
 KOKKOS_FORCEINLINE_FUNCTION Vec3Pack broadcast(Vec3 const& a) {
   return {broadcast(a.x), broadcast(a.y), broadcast(a.z)};

@@ -1,17 +1,18 @@
 #include <kqbx/core/error.hpp>
-#include <kqbx/potential/detail/evaluations.hpp>
-#include <kqbx/potential/detail/quadrature.hpp>
+#include <kqbx/potential/detail/near_correction.hpp>
 #include <kqbx/potential/layer_potential.hpp>
 #include <kqbx/refine/stage2.hpp>
 
 namespace kqbx {
 
 struct detail::PotentialPlan {
-  Scalar scalar;
+  std::shared_ptr<Kernel const> kernel;
   Monitor* monitor;
+  PlanSize size;
   Stage1 stage1;
   Evaluations evaluations;
   Quadrature quadrature;
+  std::optional<NearCorrection> correction;
   Fmm fmm;
 };
 
@@ -57,21 +58,40 @@ LayerPotential::LayerPotential(std::shared_ptr<Kernel const> kernel, Stage1 cons
   validate(parameters);
   auto evaluations =
       detail::arrange_evaluations(targets, parameters.centre_set, parameters.qbx_order);
-  Patches const patches = refine_stage2(stage1, evaluations.resolved, monitor);
-  auto quadrature = [&] {
+  PlanSize size;
+  std::optional<detail::NearCorrection> correction;
+  Patches patches = whole_elements(stage1.surface.size());
+  if (parameters.panels) {
+    Panels const panels = find_panels(stage1, detail::evaluation_balls(evaluations),
+                                      parameters.qbx_order, *parameters.panels, monitor);
     Stage const timer(monitor, "sources");
-    return detail::Quadrature(stage1, patches, stage1.parameters.quadrature_degree);
+    correction.emplace(stage1, evaluations, panels);
+    size.stage2_elements = panels.leaves;
+    size.panel_sources = correction->sources();
+  } else {
+    patches = refine_stage2(stage1, evaluations.resolved, monitor);
+    size.stage2_elements = count(patches);
+  }
+
+  detail::Quadrature quadrature(stage1, patches,
+                                parameters.panels ? parameters.panels->far_degree
+                                                  : stage1.parameters.quadrature_degree);
+  Points const sources = [&] {
+    Stage const timer(monitor, "sources");
+    return quadrature.unplaced_positions();
   }();
   FmmParameters fmm_parameters = parameters.fmm;
   if (parameters.acceleration == Acceleration::none)
     fmm_parameters.max_particles = Index{1} << 30; // one box
-  Scalar const scalar = kernel->traits().scalar;
-  Fmm fmm(std::move(kernel), quadrature.positions(), evaluations.centres, evaluations.plain_targets,
-          fmm_parameters, monitor);
+  Fmm fmm(kernel, sources, evaluations.centres, evaluations.plain_targets, fmm_parameters, monitor);
   Stage const timer(monitor, "sources");
-  quadrature.sort(fmm.source_order());
-  plan_ = std::make_unique<detail::PotentialPlan>(detail::PotentialPlan{
-      scalar, monitor, stage1, std::move(evaluations), std::move(quadrature), std::move(fmm)});
+  quadrature.place(fmm.source_order());
+  size.sources = quadrature.size();
+  size.centres = count(evaluations.centres.balls);
+  size.boxes = fmm.box_count();
+  plan_ = std::make_unique<detail::PotentialPlan>(
+      detail::PotentialPlan{std::move(kernel), monitor, size, stage1, std::move(evaluations),
+                            std::move(quadrature), std::move(correction), std::move(fmm)});
 }
 
 LayerPotential::LayerPotential(LayerPotential&& other) noexcept = default;
@@ -91,20 +111,24 @@ Table LayerPotential::apply(Densities const& densities, Output output,
   if (count(result) == 0) return result;
 
   // A real kernel takes the real and the imaginary part in turn.
-  int const step = parts_of(plan.scalar);
+  int const step = parts_of(plan.kernel->traits().scalar);
+  int const order = qbx_order.value_or(plan.evaluations.centres.order);
+  require_between("the QBX order of an apply", order, 0,
+                  plan.correction ? plan.evaluations.centres.order : max_qbx_order);
   for (Range parts{0, step}; parts.begin < 2; parts = {parts.end, parts.end + step}) {
-    Sources sources;
-    {
+    Rows const single_layer =
+        detail::density_modes(plan.stage1, unless_zero(densities.single_layer, parts), parts);
+    Rows const double_layer =
+        detail::density_modes(plan.stage1, unless_zero(densities.double_layer, parts), parts);
+    if (count(single_layer) == 0 && count(double_layer) == 0) continue;
+    Sources const sources = [&] {
       Stage const interpolation(plan.monitor, "interpolation");
-      auto const modes = [&](Values const& density) {
-        return detail::density_modes(plan.stage1, unless_zero(density, parts), parts);
-      };
-      sources =
-          plan.quadrature.sources(modes(densities.single_layer), modes(densities.double_layer));
-    }
-    if (!sources.has_charges() && !sources.has_dipoles()) continue;
+      return plan.quadrature.sources(single_layer, double_layer);
+    }();
     FmmFields const fields = plan.fmm.apply(sources, detail::quantity_for(plan.evaluations, output),
-                                            qbx_order, plan.monitor);
+                                            order, plan.monitor);
+    if (plan.correction)
+      plan.correction->add(*plan.kernel, single_layer, double_layer, order, fields, plan.monitor);
     detail::add_output(plan.evaluations, fields, output,
                        parts.begin == 0 ? Value(1, 0) : Value(0, 1), result);
   }
@@ -130,10 +154,7 @@ Table LayerPotential::apply(Operator const& op, Table const& densities) {
   return result;
 }
 
-PlanSize LayerPotential::size() const {
-  return {count(plan_->quadrature.patches()), count(plan_->quadrature.positions()),
-          count(plan_->evaluations.centres.balls), plan_->fmm.box_count()};
-}
+PlanSize LayerPotential::size() const { return plan_->size; }
 
 Fmm const& LayerPotential::fmm() const { return plan_->fmm; }
 

@@ -40,7 +40,8 @@ Densities densities_of(Operator const& op, Values const& density);
 
 struct PlanSize {
   Index stage2_elements = 0;
-  Index sources = 0;
+  Index sources = 0; // of the FMM
+  Offset panel_sources = 0;
   Index centres = 0;
   Index boxes = 0;
 };

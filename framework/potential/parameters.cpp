@@ -7,6 +7,11 @@ void validate(Parameters const& parameters) {
   require_between("the QBX order (--qbx-order)", parameters.qbx_order, 0, max_qbx_order);
   validate(parameters.refinement);
   validate(parameters.fmm);
+  if (!parameters.panels) return;
+  require_between("the far-field quadrature degree (--far-degree)", parameters.panels->far_degree,
+                  1, max_quadrature_degree);
+  require_between("the quadrature tolerance (--quad-tol)", parameters.panels->tolerance, 1e-16,
+                  0.1);
 }
 
 Parameters paper_parameters() {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <kqbx/fmm/fmm.hpp>
-#include <kqbx/refine/parameters.hpp>
+#include <kqbx/refine/panels.hpp>
 
 namespace kqbx {
 
@@ -13,6 +13,8 @@ enum class CentreSet { used, all };
 struct Parameters {
   int qbx_order = 5;
   RefinementParameters refinement;
+  /// With panels, they take the place of stage 2; without, the FMM gets all stage-2 sources.
+  std::optional<PanelParameters> panels;
   FmmParameters fmm;
   Acceleration acceleration = Acceleration::fmm;
   CentreSet centre_set = CentreSet::used;

@@ -106,10 +106,7 @@ struct PatchSampler {
     Vec3 offset;
     interpolation.for_each_pack(patch, [&](int first, int lanes, simd::Pack u, simd::Pack v) {
       auto const f = elements.frame(patch.element, u, v);
-      if (first == 0) {
-        offset = {simd::lane(f.position.x, 0), simd::lane(f.position.y, 0),
-                  simd::lane(f.position.z, 0)};
-      }
+      if (first == 0) offset = simd::lane(f.position, 0);
       for (int axis = 0; axis < 3; ++axis) {
         for (int i = 0; i < lanes; ++i) {
           own[axis * n + first + i] = simd::lane(f.position[axis], i) - offset[axis];

@@ -24,7 +24,8 @@ void weigh(Columns const& strengths, Rows const& modes, PatchInterpolation const
           sample_polynomial(interpolation, patches(p), &modes(patches(p).element, part * own),
                             values + n, values);
           for (Index i = 0; i < n; ++i)
-            strengths(places(p * n + i), part) = weights(p * n + i) * values[i];
+            strengths(count(places) > 0 ? places(p * n + i) : p * n + i, part) =
+                weights(p * n + i) * values[i];
         }
       });
 }
@@ -51,29 +52,33 @@ Rows density_modes(Stage1 const& stage1, Values const& density, Range parts) {
   return modes;
 }
 
-Quadrature::Quadrature(Stage1 const& stage1, Patches patches, int degree)
-    : elements_(stage1.surface.elements), density_degree_(stage1.parameters.target_degree),
-      patches_(std::move(patches)), rule_(xiao_gimbutas(degree)),
+Quadrature::Quadrature(Stage1 const& stage1, Patches patches, int degree, double sign)
+    : elements_(stage1.surface.elements), patches_(std::move(patches)),
+      rule_(xiao_gimbutas(degree)), interpolation_(stage1.parameters.target_degree, rule_.nodes),
       positions_(uninitialized<Points>("kqbx::sources::positions", node_count(patches_, rule_))) {
-  sample_into({0, positions_, {}, {}}, elements_, patches_, rule_, {});
+  for (double& weight : rule_.weights) weight *= sign;
 }
 
-void Quadrature::sort(Indices const& order) {
+Points const& Quadrature::unplaced_positions() {
+  sample_into({0, positions_, {}, {}}, elements_, patches_, rule_, {});
+  return positions_;
+}
+
+void Quadrature::place(Indices const& order) {
   // Sampling again takes less memory than a sorted copy would.
   places_ = inverse_permutation(order);
-  weights_ = uninitialized<Reals>("kqbx::sources::weights", count(order));
+  weights_ = uninitialized<Reals>("kqbx::sources::weights", size());
   sample_into({0, positions_, {}, weights_}, elements_, patches_, rule_, places_);
 }
 
 Sources Quadrature::sources(Rows const& single_layer, Rows const& double_layer) {
   Index const n = count(positions_);
-  PatchInterpolation const interpolation(density_degree_, rule_.nodes);
   auto const strengths = [&](Rows const& modes, Columns& store) {
     if (count(modes) == 0) return Columns{};
     if (count(store) == 0)
       store = uninitialized<Columns>("kqbx::sources::strengths", n,
-                                     modes.extent(1) / interpolation.own_size());
-    weigh(store, modes, interpolation, patches_, weights_, places_);
+                                     modes.extent(1) / interpolation_.own_size());
+    weigh(store, modes, interpolation_, patches_, weights_, places_);
     return store;
   };
   if (count(double_layer) > 0 && count(normals_) == 0) {

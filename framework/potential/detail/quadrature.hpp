@@ -1,6 +1,7 @@
 // The stage-2 quadrature discretization: the sources, and the way from densities to strengths.
 #pragma once
 
+#include <kqbx/geometry/detail/patch_sampler.hpp>
 #include <kqbx/plugin/kernel.hpp>
 #include <kqbx/potential/values.hpp>
 #include <kqbx/refine/stage1.hpp>
@@ -13,13 +14,16 @@ Rows density_modes(Stage1 const& stage1, Values const& density, Range parts);
 /// Sources are numbered patch after patch, and stored at their places in the tree.
 class Quadrature {
 public:
-  Quadrature(Stage1 const& stage1, Patches patches, int degree);
+  /// All weights are multiplied by `sign`.
+  Quadrature(Stage1 const& stage1, Patches patches, int degree, double sign = 1);
 
   Patches const& patches() const { return patches_; }
-  /// Patch after patch, until sort() is called.
-  Points const& positions() const { return positions_; }
-  /// `order` is Fmm::source_order().
-  void sort(Indices const& order);
+  Index nodes_per_patch() const { return interpolation_.size(); }
+  Index size() const { return count(positions_); }
+  /// Patch after patch, for building a tree. Only before place().
+  Points const& unplaced_positions();
+  /// `order` is Fmm::source_order(), or empty to stay patch after patch.
+  void place(Indices const& order);
 
   /// The sources of the two layers, either of which may be empty, from density_modes. They share
   /// memory with those of the next call.
@@ -27,9 +31,9 @@ public:
 
 private:
   Elements elements_;
-  int density_degree_;
   Patches patches_;
   TriangleRule rule_;
+  PatchInterpolation interpolation_; // of densities
   Indices places_;
   Reals weights_; // patch after patch
   Points positions_;

@@ -1,0 +1,73 @@
+#include <kqbx/potential/detail/near_correction.hpp>
+
+namespace kqbx::detail {
+namespace {
+
+/// A task for each of these rows that has panels.
+SourceBatch batch_of(Csr<Index> const& used, Array<Range> const& runs, Range rows) {
+  auto const tasks = build_csr<Task>(
+      "kqbx::correction::tasks", rows.size(), KOKKOS_LAMBDA(Index i, RowWriter<Task> & row) {
+        if (!used.row(rows.begin + i).empty())
+          row.add({{i, i + 1}, used.starts(rows.begin + i), used.starts(rows.begin + i + 1)});
+      });
+  return {tasks.entries, runs};
+}
+
+Array<Range> runs_of(Indices const& patches, Index nodes) {
+  return generate<Range>(
+      "kqbx::correction::runs", count(patches), KOKKOS_LAMBDA(Index k) {
+        return Range{patches(k) * nodes, (patches(k) + 1) * nodes};
+      });
+}
+
+} // namespace
+
+Array<Ball> evaluation_balls(Evaluations const& evaluations) {
+  Centres const centres = evaluations.centres;
+  Points const plain = evaluations.plain_targets;
+  Index const n = count(centres.balls);
+  return generate<Ball>(
+      "kqbx::correction::balls", n + count(plain), KOKKOS_LAMBDA(Index i) {
+        if (i >= n) return Ball{point(plain, i - n), 0};
+        Ball ball{centres.balls(i).centre, 0};
+        for (Index t = centres.starts(i); t < centres.starts(i + 1); ++t)
+          ball.radius = math::max(ball.radius, norm(point(centres.targets, t) - ball.centre));
+        return ball;
+      });
+}
+
+NearCorrection::NearCorrection(Stage1 const& stage1, Evaluations const& evaluations,
+                               Panels const& panels)
+    : centres_(evaluations.centres), targets_(evaluations.plain_targets) {
+  Index const n = count(centres_.balls);
+  for (PanelSet const& set : panels.sets) {
+    if (count(set.patches) == 0) continue;
+    Quadrature quadrature(stage1, set.patches, set.degree, set.sign);
+    quadrature.place({});
+    auto const runs = runs_of(set.used.entries, quadrature.nodes_per_patch());
+    parts_.push_back({quadrature, batch_of(set.used, runs, {0, n}),
+                      batch_of(set.used, runs, {n, n + count(targets_)})});
+  }
+}
+
+Offset NearCorrection::sources() const {
+  Offset total = 0;
+  for (Part const& part : parts_) total += part.quadrature.size();
+  return total;
+}
+
+void NearCorrection::add(Kernel const& kernel, Rows const& single_layer, Rows const& double_layer,
+                         int qbx_order, FmmFields const& fields, Monitor* monitor) {
+  Stage const timer(monitor, "near_correction");
+  Centres centres = centres_;
+  centres.order = qbx_order;
+  for (std::size_t i = 0; i < parts_.size(); ++i) {
+    timer.progress(static_cast<double>(i) / static_cast<double>(parts_.size()));
+    Sources const sources = parts_[i].quadrature.sources(single_layer, double_layer);
+    kernel.direct(Exec{}, sources, parts_[i].centres, centres, fields.centre_targets);
+    if (count(targets_) > 0)
+      kernel.direct(Exec{}, sources, parts_[i].targets, targets_, fields.targets);
+  }
+}
+
+} // namespace kqbx::detail
