@@ -15,6 +15,12 @@ public:
       : std::runtime_error(fmt::format(format, std::forward<Args>(args)...)) {}
 };
 
+/// Work that would pass a limit on memory or on refinement.
+class LimitError : public InputError {
+public:
+  using InputError::InputError;
+};
+
 /// Throws unless low <= value <= high; so NaN throws.
 template <class T> void require_between(std::string_view name, T value, T low, T high) {
   if (!(value >= low && value <= high)) {

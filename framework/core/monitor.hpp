@@ -14,6 +14,8 @@ public:
 
   /// `fraction` of the work called `what` is done.
   virtual void progress(std::string const& /*what*/, double /*fraction*/) {}
+  /// An iterative solver has made another step.
+  virtual void iteration(int /*number*/, double /*residual*/) {}
   /// Something that the user should know, though it is no error.
   virtual void notice(std::string const& /*message*/) {}
 

@@ -6,9 +6,15 @@
 
 namespace kqbx {
 
-/// body(i) for 0 <= i < n, for bodies of equal cost.
+/// body(i) for 0 <= i < n, for bodies of equal cost. Threads take fixed blocks, because a loop's
+/// vectorized part and its remainder need not round alike.
 template <class Body> void for_each(std::string const& label, Offset n, Body const& body) {
-  Kokkos::parallel_for(label, Kokkos::RangePolicy<Exec, Kokkos::IndexType<Offset>>(0, n), body);
+  constexpr Offset block = on_gpu ? 1 : 64;
+  using Policy = Kokkos::RangePolicy<Exec, Kokkos::IndexType<Offset>>;
+  Kokkos::parallel_for(
+      label, Policy(0, (n + block - 1) / block), KOKKOS_LAMBDA(Offset b) {
+        for (Offset i = b * block; i < math::min(n, (b + 1) * block); ++i) body(i);
+      });
 }
 
 /// body(i) for 0 <= i < n, for bodies of unequal cost.

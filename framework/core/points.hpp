@@ -42,6 +42,18 @@ KOKKOS_INLINE_FUNCTION bool is_finite(Vec3 const& a) {
   return math::is_finite(a.x) && math::is_finite(a.y) && math::is_finite(a.z);
 }
 
+/// By rows. It is the identity unless set.
+struct Matrix3 {
+  Vec3 x{1, 0, 0}, y{0, 1, 0}, z{0, 0, 1};
+
+  KOKKOS_INLINE_FUNCTION Vec3 operator*(Vec3 const& v) const {
+    return {dot(x, v), dot(y, v), dot(z, v)};
+  }
+  bool is_identity() const {
+    return norm(x - Vec3{1, 0, 0}) + norm(y - Vec3{0, 1, 0}) + norm(z - Vec3{0, 0, 1}) == 0;
+  }
+};
+
 struct Ball {
   Vec3 centre;
   double radius = 0;

@@ -11,6 +11,7 @@ struct detail::FmmPlan {
   std::shared_ptr<Kernel const> kernel;
   FmmParameters parameters;
   Index box_count = 0;
+  double expansion_bytes = 0;
   PerList<Offset> interactions;
   detail::Schedule schedule;
   std::vector<detail::LevelExpansions> expansions;
@@ -58,16 +59,16 @@ void sort_centres(detail::FmmPlan& plan, Centres const& centres, Indices const& 
   plan.centre_target_order = served.entries;
 }
 
-void allocate_expansions(detail::FmmPlan& plan) {
+void choose_orders(detail::FmmPlan& plan) {
   auto const balls = plan.centres.balls;
   double const largest_radius = maximum(
       "kqbx::fmm::largest_ball", count(balls), KOKKOS_LAMBDA(Index c) { return balls(c).radius; });
   for (detail::LevelSchedule const& level : plan.schedule.levels) {
     auto const make = [&](ExpansionKind kind, Points const& centres, double reach) {
       int const order = plan.kernel->expansion_order(plan.parameters.fmm_order, reach);
-      return Expansions{kind, order, level.radius, centres,
-                        uninitialized<Rows>("kqbx::fmm::expansions", count(centres),
-                                            plan.kernel->expansion_length(order))};
+      plan.expansion_bytes +=
+          1.0 * sizeof(double) * count(centres) * plan.kernel->expansion_length(order);
+      return Expansions{kind, order, level.radius, centres, Rows{}};
     };
     double const corner = sqrt3 * level.radius;
     double const protrusion =
@@ -76,6 +77,12 @@ void allocate_expansions(detail::FmmPlan& plan) {
         {make(ExpansionKind::multipole, level.multipole_centres, corner),
          make(ExpansionKind::local, level.local_centres, corner + protrusion)});
   }
+}
+
+void allocate_once(Kernel const& kernel, Expansions& e) {
+  if (count(e.coefficients) == count(e.centres)) return;
+  e.coefficients = uninitialized<Rows>("kqbx::fmm::expansions", count(e.centres),
+                                       kernel.expansion_length(e.order));
 }
 
 void require_planned(detail::FmmPlan const& plan, Sources const& sources) {
@@ -142,7 +149,7 @@ Fmm::Fmm(std::shared_ptr<Kernel const> kernel, Points const& sources, Centres co
       tree, {*plan.parameters.min_multipole_sources, plan.kernel->traits().max_box_radius});
   plan.interactions = count_interactions(tree, lists);
   plan.schedule = detail::make_schedule(tree, lists, plan.centres.starts);
-  allocate_expansions(plan);
+  choose_orders(plan);
 }
 
 Fmm::Fmm(Fmm&& other) noexcept = default;
@@ -152,6 +159,7 @@ Fmm::~Fmm() = default;
 FmmParameters const& Fmm::parameters() const { return plan_->parameters; }
 Indices const& Fmm::source_order() const { return plan_->source_order; }
 Index Fmm::box_count() const { return plan_->box_count; }
+double Fmm::expansion_bytes() const { return plan_->expansion_bytes; }
 PerList<Offset> const& Fmm::interactions() const { return plan_->interactions; }
 
 Sources Fmm::sort(Sources const& sources) const {
@@ -162,26 +170,42 @@ Sources Fmm::sort(Sources const& sources) const {
           sources.has_dipoles() ? gather(sources.directions, order) : Points{}};
 }
 
-FmmFields Fmm::apply(Sources const& sorted, Quantity quantity, std::optional<int> qbx_order,
-                     Monitor* monitor) {
-  detail::FmmPlan const& plan = *plan_;
+FmmFields Fmm::apply(Sources const& sorted, Quantity quantity, Monitor* monitor) {
+  return apply(sorted, quantity, {plan_->centres.order}, FieldPart::whole, monitor)[0];
+}
+
+std::vector<FmmFields> Fmm::apply(Sources const& sorted, Quantity quantity,
+                                  std::vector<int> const& qbx_orders, FieldPart part,
+                                  Monitor* monitor) {
+  detail::FmmPlan& plan = *plan_;
   Kernel const& kernel = *plan.kernel;
-  Centres centres = plan.centres;
-  centres.order = qbx_order.value_or(centres.order);
-  validate(centres);
   require_planned(plan, sorted);
   if (quantity == Quantity::radial_derivative && count(plan.targets) > 0) {
     throw InputError("a radial derivative needs a centre, but {} targets have none",
                      count(plan.targets));
   }
-  FmmFields const fields{make_field(kernel, quantity, count(plan.targets)),
-                         make_field(kernel, quantity, count(centres.targets))};
-  detail::Pass const pass{kernel,       plan.schedule, plan.expansions, sorted,
-                          plan.targets, centres,       fields,          monitor};
-  add_near_field(pass);
-  add_far_field(pass);
-  return {in_input_order(fields.targets, plan.target_order),
-          in_input_order(fields.centre_targets, plan.centre_target_order)};
+  detail::Pass pass{kernel, plan.schedule, plan.expansions,
+                    sorted, plan.targets,  make_field(kernel, quantity, count(plan.targets)),
+                    {},     monitor};
+  for (int const order : qbx_orders) {
+    pass.centres.push_back(
+        {plan.centres, make_field(kernel, quantity, count(plan.centres.targets))});
+    pass.centres.back().centres.order = order;
+    validate(pass.centres.back().centres);
+  }
+  if (part != FieldPart::far) add_near_field(pass);
+  if (part != FieldPart::near) {
+    for (detail::LevelExpansions& level : plan.expansions) {
+      allocate_once(kernel, level.multipoles);
+      allocate_once(kernel, level.locals);
+    }
+    add_far_field(pass);
+  }
+  Field const at_targets = in_input_order(pass.target_field, plan.target_order);
+  std::vector<FmmFields> fields;
+  for (auto const& served : pass.centres)
+    fields.push_back({at_targets, in_input_order(served.field, plan.centre_target_order)});
+  return fields;
 }
 
 } // namespace kqbx

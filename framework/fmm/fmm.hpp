@@ -34,6 +34,9 @@ struct FmmFields {
   Field centre_targets;
 };
 
+/// The near field is that of Lists 1, 3 close and 4 close, and does not depend on the FMM order.
+enum class FieldPart { whole, near, far };
+
 /// Plans once (stage 1 of the algorithm), and applies often (stages 2 to 9).
 class Fmm {
 public:
@@ -51,12 +54,18 @@ public:
   /// `sources`, in tree order.
   Sources sort(Sources const& sources) const;
   Index box_count() const;
+  /// What the expansions take, from the first apply on.
+  double expansion_bytes() const;
   PerList<Offset> const& interactions() const;
 
   /// `sorted` holds the plan's sources in tree order, so that a caller with very many of them can
-  /// write strengths there at once. The QBX order is that of the plan's centres unless given.
+  /// write strengths there at once.
   FmmFields apply(Sources const& sorted, Quantity quantity = Quantity::value,
-                  std::optional<int> qbx_order = std::nullopt, Monitor* monitor = nullptr);
+                  Monitor* monitor = nullptr);
+  /// For several QBX orders, which share the expansions and the field at the ordinary targets.
+  std::vector<FmmFields> apply(Sources const& sorted, Quantity quantity,
+                               std::vector<int> const& qbx_orders, FieldPart part,
+                               Monitor* monitor = nullptr);
 
 private:
   std::unique_ptr<detail::FmmPlan> plan_;

@@ -205,8 +205,10 @@ private:
 
 Surface placed_surface(std::shared_ptr<Shape const> const& shape, Patches const& charts,
                        Placement const& placement) {
-  return interpolate_shape(std::make_shared<PlacedShape>(shape, placement), charts,
-                           generator_degree, vioreanu_rokhlin(generator_degree).nodes);
+  // Refinement interpolates afresh, so very many elements need not take much memory yet.
+  int const degree = count(charts) > 50'000 ? 2 : generator_degree;
+  return interpolate_shape(std::make_shared<PlacedShape>(shape, placement), charts, degree,
+                           vioreanu_rokhlin(degree).nodes);
 }
 
 Indices unresolved_urchin_elements(Elements const& elements, UrchinRecipe recipe) {

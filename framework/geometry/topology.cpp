@@ -1,3 +1,4 @@
+#include <kqbx/geometry/generators.hpp>
 #include <kqbx/geometry/topology.hpp>
 
 #include <fmt/core.h>
@@ -19,14 +20,14 @@ std::optional<std::string> Topology::flaw() const {
   return std::nullopt;
 }
 
-Topology separate_bodies(std::vector<Index> const& sizes) {
+Geometry separate_bodies(std::vector<Surface> const& bodies) {
   Topology topology;
-  for (Index const size : sizes) {
-    topology.component_of.insert(topology.component_of.end(), size,
+  for (Surface const& body : bodies) {
+    topology.component_of.insert(topology.component_of.end(), body.size(),
                                  static_cast<Index>(topology.components.size()));
     topology.components.emplace_back();
   }
-  return topology;
+  return {bodies.size() == 1 ? bodies[0] : join_surfaces(bodies), topology};
 }
 
 } // namespace kqbx

@@ -1,7 +1,7 @@
 // What is known of how a surface hangs together.
 #pragma once
 
-#include <kqbx/core/points.hpp>
+#include <kqbx/geometry/surface.hpp>
 
 #include <optional>
 
@@ -40,7 +40,13 @@ struct Topology {
   std::optional<std::string> flaw() const;
 };
 
-/// For surfaces that are closed and outward by construction, with this many elements each.
-Topology separate_bodies(std::vector<Index> const& sizes);
+struct Geometry {
+  Surface surface;
+  Topology topology;
+};
+
+/// For surfaces that are known to be smooth, closed, connected, outward and apart, as the
+/// generators' are. io/surface_file.hpp finds out about others.
+Geometry separate_bodies(std::vector<Surface> const& bodies);
 
 } // namespace kqbx

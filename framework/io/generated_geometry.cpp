@@ -79,19 +79,17 @@ void require_apart(std::vector<Surface> const& bodies, std::vector<std::string_v
 
 } // namespace
 
-Geometry load_geometry(std::string const& specification, MeshOptions const& options,
-                       Monitor* monitor) {
+LoadedGeometry load_geometry(std::string const& specification, MeshOptions const& options,
+                             Monitor* monitor) {
   if (!is_generated(specification)) return read_geometry(specification, options, monitor);
   Stage const timer(monitor, "generate");
   auto const names = split_bodies(specification);
   std::vector<Surface> bodies;
-  std::vector<Index> sizes;
   for (std::string_view const name : names) {
     bodies.push_back(make_body(name, names.size() > 1 ? UrchinKind::exact : options.urchins));
-    sizes.push_back(bodies.back().size());
   }
   if (bodies.size() > 1) require_apart(bodies, names);
-  return {bodies.size() == 1 ? bodies[0] : join_surfaces(bodies), separate_bodies(sizes), {}};
+  return {separate_bodies(bodies), {}};
 }
 
 } // namespace kqbx

@@ -66,15 +66,15 @@ FileNodes file_nodes(detail::Triangulation triangles) {
 
 } // namespace
 
-Geometry read_geometry(std::filesystem::path const& file, MeshOptions const& options,
-                       Monitor* monitor) {
+LoadedGeometry read_geometry(std::filesystem::path const& file, MeshOptions const& options,
+                             Monitor* monitor) {
   Stage const timer(monitor, "read");
   std::string const bytes = detail::read_file(file);
   try {
     detail::Triangulation triangles(read_mesh(file, bytes, options));
     Topology topology = detail::inspect_and_repair(triangles, monitor);
     Surface surface = triangles.surface();
-    return {std::move(surface), std::move(topology), file_nodes(std::move(triangles))};
+    return {{std::move(surface), std::move(topology)}, file_nodes(std::move(triangles))};
   } catch (InputError const& error) {
     throw InputError("{}: {}", file.string(), error.what());
   }

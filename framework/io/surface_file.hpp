@@ -2,7 +2,6 @@
 #pragma once
 
 #include <kqbx/core/monitor.hpp>
-#include <kqbx/geometry/surface.hpp>
 #include <kqbx/geometry/topology.hpp>
 
 #include <filesystem>
@@ -29,20 +28,18 @@ struct FileNodes {
   std::function<std::vector<double>(std::vector<double> const&)> interpolate;
 };
 
-struct Geometry {
-  Surface surface;
-  Topology topology;
+struct LoadedGeometry : Geometry {
   FileNodes file_nodes; // empty for a generated surface
 };
 
 /// Reads Gmsh, .go3, STL, OBJ and PLY, and through Gmsh STEP, BREP and .geo. Repairs and flaws go
 /// to the monitor as notices. Degenerate and duplicated elements are errors.
-Geometry read_geometry(std::filesystem::path const& file, MeshOptions const& options = {},
-                       Monitor* monitor = nullptr);
+LoadedGeometry read_geometry(std::filesystem::path const& file, MeshOptions const& options = {},
+                             Monitor* monitor = nullptr);
 
 /// A file, or "urchin:K", "sphere:SPLITS" or "torus:R,r,NU,NV". A generated body may be followed by
 /// "*SCALE" and by "@X,Y,Z", and several may be joined by "+".
-Geometry load_geometry(std::string const& specification, MeshOptions const& options = {},
-                       Monitor* monitor = nullptr);
+LoadedGeometry load_geometry(std::string const& specification, MeshOptions const& options = {},
+                             Monitor* monitor = nullptr);
 
 } // namespace kqbx

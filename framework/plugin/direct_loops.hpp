@@ -1,9 +1,11 @@
 // The near-field loops, which a plugin instantiates with a functor of its own. The functor has
 //
 //   using Chunk = SourceChunk<scalar, layers>;
-//   static constexpr int outputs;   // the numbers that Field::add takes
+//   static constexpr int outputs;    // the numbers that Field::add takes
+//   static constexpr double factor;  // by which they still have to be multiplied
 //
-// and a call operator that adds the field of all the chunk's sources to simd::Pack sums[outputs].
+// and a call operator that calls emit(k, values) for each pack k of the chunk, where values is
+// simd::Pack[outputs].
 #pragma once
 
 #include <kqbx/plugin/source_stream.hpp>
@@ -11,17 +13,22 @@
 namespace kqbx {
 namespace detail {
 
-template <int outputs>
-KOKKOS_FORCEINLINE_FUNCTION void add_lanes(simd::Pack const (&sums)[outputs], Field const& field,
-                                           Index target, Vec3 const& offset = {}) {
-  double row[outputs];
-  for (int k = 0; k < outputs; ++k) row[k] = simd::lane_sum(sums[k]);
+/// Adds to the field all that run(emit) emits.
+template <class Pairs, class Run>
+KOKKOS_FORCEINLINE_FUNCTION void add_pairs(Field const& field, Index target, Vec3 const& offset,
+                                           Run const& run) {
+  simd::Pack sums[Pairs::outputs] = {};
+  run([&](int, simd::Pack const(&values)[Pairs::outputs]) {
+    for (int i = 0; i < Pairs::outputs; ++i) sums[i] += values[i];
+  });
+  double row[Pairs::outputs];
+  for (int i = 0; i < Pairs::outputs; ++i) row[i] = Pairs::factor * simd::lane_sum(sums[i]);
   field.add(target, row, offset);
 }
 
 } // namespace detail
 
-/// Calls pairs(chunk, target, sums).
+/// Calls pairs(chunk, target, emit).
 template <class Pairs>
 void direct_to_targets(Exec const& space, std::string const& label, Pairs const& pairs,
                        Sources const& sources, SourceBatch const& batch, Points const& targets,
@@ -34,15 +41,14 @@ void direct_to_targets(Exec const& space, std::string const& label, Pairs const&
         Chunk chunk(scratch);
         chunk.stream(sources, batch.inputs_of(task), [&] {
           for (Index t = task.outputs.begin; t < task.outputs.end; ++t) {
-            simd::Pack sums[Pairs::outputs] = {};
-            pairs(chunk, point(targets, t), sums);
-            detail::add_lanes(sums, field, t);
+            detail::add_pairs<Pairs>(
+                field, t, {}, [&](auto const& emit) { pairs(chunk, point(targets, t), emit); });
           }
         });
       });
 }
 
-/// Calls pairs(chunk, centre, target - centre, sums), for the centres with at most `max_targets`
+/// Calls pairs(chunk, centre, target - centre, emit), for the centres with at most `max_targets`
 /// targets.
 template <class Pairs>
 void direct_to_centres(Exec const& space, std::string const& label, Pairs const& pairs,
@@ -59,13 +65,57 @@ void direct_to_centres(Exec const& space, std::string const& label, Pairs const&
             Range const served = centres.targets_of(c);
             if (served.size() > max_targets) continue;
             for (Index t = served.begin; t < served.end; ++t) {
-              simd::Pack sums[Pairs::outputs] = {};
-              Vec3 const offset = point(centres.targets, t) - centres.balls(c).centre;
-              pairs(chunk, centres.balls(c).centre, offset, sums);
-              detail::add_lanes(sums, field, t, offset);
+              Vec3 const centre = centres.balls(c).centre;
+              Vec3 const offset = point(centres.targets, t) - centre;
+              detail::add_pairs<Pairs>(
+                  field, t, offset, [&](auto const& emit) { pairs(chunk, centre, offset, emit); });
             }
           }
         });
+      });
+}
+
+/// Kernel::entries, with the functor of direct_to_centres.
+template <class Pairs>
+void write_entries(Exec const& space, std::string const& label, Pairs const& pairs,
+                   Sources const& sources, Centres const& centres, EntryBatch const& batch) {
+  using Chunk = typename Pairs::Chunk;
+  constexpr int parts = Chunk::parts;
+  constexpr Index rows_per_task = on_gpu ? 1 : 32;
+  Index const rows = count(batch.rows);
+  for_each_task(
+      space, label, (rows + rows_per_task - 1) / rows_per_task, Chunk::scratch_bytes,
+      KOKKOS_LAMBDA(Index task, Scratch scratch) {
+        Chunk chunk(scratch);
+        Index const last = math::min(rows, (task + 1) * rows_per_task);
+        for (Index first = task * rows_per_task, end = first; first < last; first = end) {
+          while (end < last && batch.rows(end).first_source == batch.rows(first).first_source)
+            ++end;
+          Range run{batch.rows(first).first_source, batch.rows(first).first_source + batch.length};
+          int done = 0;
+          chunk.stream(sources, {&run, &run + 1}, [&] {
+            for (Index r = first; r < end; ++r) {
+              Index const c = batch.rows(r).centre;
+              Vec3 const offset =
+                  point(centres.targets, centres.starts(c)) - centres.balls(c).centre;
+              double* const out = &batch.values(r * parts, done);
+              auto const stride = static_cast<int>(batch.values.extent(1));
+              pairs(chunk, centres.balls(c).centre, offset,
+                    [&](int k, simd::Pack const(&v)[Pairs::outputs]) {
+                      constexpr int next =
+                          Pairs::outputs == parts ? 0 : parts; // from one component to the next
+                      for (int i = 0; i < parts; ++i) {
+                        simd::Pack const value =
+                            next == 0 ? v[i]
+                                      : dot(simd::broadcast(offset),
+                                            {v[next + i], v[2 * next + i], v[3 * next + i]});
+                        simd::store(out + i * stride + k * simd::width, Pairs::factor * value);
+                      }
+                    });
+            }
+            done += chunk.packs() * simd::width;
+          });
+        }
       });
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <kqbx/core/csr.hpp>
+#include <kqbx/core/error.hpp>
 #include <kqbx/core/points.hpp>
 
 namespace kqbx {
@@ -95,6 +96,22 @@ template <class Input> struct Batch {
 using SourceBatch = Batch<Range>;    // its inputs are runs of sources
 using ExpansionBatch = Batch<Index>; // its inputs are expansions
 
+struct EntryRow {
+  Index centre = 0; // it has one target
+  Index first_source = 0;
+};
+
+/// A request for the fields of single sources: the entries of a near-field matrix.
+struct EntryBatch {
+  Quantity quantity = Quantity::value; // or the radial derivative
+  Array<EntryRow> rows;
+  Index length = 0; // of each row's run of sources
+  Rows values;      // [row * parts + part][padded(length)]; beyond `length` anything finite may be
+                    // written
+
+  static constexpr Index padded(Index length) { return (length + 7) / 8 * 8; }
+};
+
 /// What one operation costs, in FMA issue slots. These are constants, not timings, so that the
 /// tree and the results are the same in every run.
 struct UnitCosts {
@@ -108,6 +125,11 @@ struct KernelTraits {
   Scalar scalar = Scalar::real;
   Complex wavenumber = 0;           // the field varies like exp(i wavenumber r) / r
   double max_box_radius = infinity; // larger boxes get no expansions
+  /// Whether constants solve the PDE, so that Neumann problems in bounded regions have null spaces.
+  bool constants_solve = false;
+  /// The symmetric A of div(A grad u). Double layers and normal derivatives are along A n.
+  Matrix3 conormal;
+  bool has_entries = false; // whether Kernel::entries is there
 };
 
 class Kernel {
@@ -142,6 +164,20 @@ public:
   /// Sources to the targets of centres. The outputs are centres.
   virtual void direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
                       Centres const& centres, Field const& field) const = 0;
+
+  // What follows is optional.
+
+  /// Writes, and does not add. With it, solvers can store their near field.
+  virtual void entries(Exec const& /*space*/, Sources const& /*sources*/,
+                       Centres const& /*centres*/, EntryBatch const& /*batch*/) const {
+    throw InputError("this kernel gives no matrix entries");
+  }
+  /// The limit of r exp(-ikr) u(r direction). The outputs are unit directions.
+  virtual void far_field(Exec const& /*space*/, Sources const& /*sources*/,
+                         SourceBatch const& /*batch*/, Points const& /*directions*/,
+                         Field const& /*field*/) const {
+    throw InputError("this kernel has no far-field pattern");
+  }
 };
 
 } // namespace kqbx

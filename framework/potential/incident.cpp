@@ -64,11 +64,11 @@ KnownField plane_wave(Kernel const& kernel, Vec3 const& direction) {
 
 Values values_at(KnownField const& field, Points const& points) { return column(field(points), 0); }
 
-Values normal_derivatives_at(KnownField const& field, Nodes const& nodes) {
+Values normal_derivatives_at(KnownField const& field, Nodes const& nodes, Matrix3 const& conormal) {
   Table const table = field(nodes.positions);
   return generate<Value>(
       "kqbx::known_field::normal_derivative", nodes.size(), KOKKOS_LAMBDA(Index i) {
-        Vec3 const n = point(nodes.normals, i);
+        Vec3 const n = conormal * point(nodes.normals, i);
         return n.x * table(i, 1) + n.y * table(i, 2) + n.z * table(i, 3);
       });
 }

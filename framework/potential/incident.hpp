@@ -20,6 +20,7 @@ KnownField point_sources(std::shared_ptr<Kernel const> kernel, std::vector<Vec3>
 KnownField plane_wave(Kernel const& kernel, Vec3 const& direction);
 
 Values values_at(KnownField const& field, Points const& points);
-Values normal_derivatives_at(KnownField const& field, Nodes const& nodes);
+Values normal_derivatives_at(KnownField const& field, Nodes const& nodes,
+                             Matrix3 const& conormal = {});
 
 } // namespace kqbx

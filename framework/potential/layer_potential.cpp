@@ -1,5 +1,5 @@
 #include <kqbx/core/error.hpp>
-#include <kqbx/potential/detail/near_correction.hpp>
+#include <kqbx/potential/detail/stored_correction.hpp>
 #include <kqbx/potential/layer_potential.hpp>
 #include <kqbx/refine/stage2.hpp>
 
@@ -14,6 +14,9 @@ struct detail::PotentialPlan {
   Quadrature quadrature;
   std::optional<NearCorrection> correction;
   Fmm fmm;
+  Parameters parameters;
+  std::optional<StoredCorrection> stored;
+  Operator stored_operator;
 };
 
 namespace {
@@ -43,6 +46,60 @@ Values unless_zero(Values const& density, Range parts) {
   return size > 0 ? density : Values{};
 }
 
+/// Counts the memory that a plan will take, and refuses it as soon as that is too much.
+void reserve(PlanSize& size, Parameters const& parameters, double bytes, std::string const& what) {
+  size.bytes += bytes;
+  require_memory(size.bytes, parameters.max_memory, "the plan, with its " + what + ",",
+                 "raise --tol, lower --quad-degree, --extra-splits or --fmm-order, or take a "
+                 "coarser mesh or fewer targets");
+}
+
+/// `whole` is the density of the stored operator, if that is what is applied.
+std::vector<Table> run(detail::PotentialPlan& plan, Densities const& densities, Output output,
+                       std::vector<int> const& orders, FieldPart part, Values const& whole) {
+  Stage const timer(plan.monitor, "apply");
+  require_density(plan.stage1, densities.single_layer);
+  require_density(plan.stage1, densities.double_layer);
+  std::vector<Table> results;
+  for (int const order : orders) {
+    require_between("the QBX order of an apply", order, 0,
+                    plan.correction ? plan.parameters.qbx_order : max_qbx_order);
+    results.emplace_back("kqbx::potential", count(plan.evaluations.rows), columns_of(output));
+  }
+  if (count(plan.evaluations.rows) == 0 || orders.empty()) return results;
+  if (output == Output::normal_derivative)
+    plan.evaluations.association = locate_far_targets(plan.stage1, plan.evaluations.association);
+
+  // A real kernel takes the real and the imaginary part in turn.
+  int const step = parts_of(plan.kernel->traits().scalar);
+  for (Range parts{0, step}; parts.begin < 2; parts = {parts.end, parts.end + step}) {
+    auto const modes = [&](Values const& density) {
+      return detail::density_modes(plan.stage1.parameters.target_degree,
+                                   unless_zero(density, parts), parts);
+    };
+    Rows const single_layer = modes(densities.single_layer);
+    Rows const double_layer = modes(densities.double_layer);
+    if (count(single_layer) == 0 && count(double_layer) == 0) continue;
+    Sources const sources = [&] {
+      Stage const interpolation(plan.monitor, "interpolation");
+      return plan.quadrature.sources(single_layer, double_layer);
+    }();
+    auto const fields = plan.fmm.apply(sources, detail::quantity_for(plan.evaluations, output),
+                                       orders, part, plan.monitor);
+    if (count(whole) > 0) {
+      Stage const correction(plan.monitor, "near_correction");
+      plan.stored->add(modes(whole), fields[0].centre_targets);
+    } else if (plan.correction && part != FieldPart::far) {
+      plan.correction->add(*plan.kernel, single_layer, double_layer, orders, fields, plan.monitor);
+    }
+    for (std::size_t k = 0; k < orders.size(); ++k) {
+      detail::add_output(plan.evaluations, fields[k], output,
+                         parts.begin == 0 ? Value(1, 0) : Value(0, 1), results[k]);
+    }
+  }
+  return results;
+}
+
 } // namespace
 
 Densities densities_of(Operator const& op, Values const& density) {
@@ -56,90 +113,83 @@ LayerPotential::LayerPotential(std::shared_ptr<Kernel const> kernel, Stage1 cons
                                Association const& targets, Parameters const& parameters,
                                Monitor* monitor) {
   validate(parameters);
-  auto evaluations =
-      detail::arrange_evaluations(targets, parameters.centre_set, parameters.qbx_order);
+  KernelTraits const traits = kernel->traits();
+  double const source_bytes = 64 + 16 * parts_of(traits.scalar);
   PlanSize size;
+  reserve(size, parameters, 200.0 * stage1.nodes.size() + 400.0 * count(targets.targets),
+          fmt::format("{} targets", count(targets.targets)));
+  auto evaluations = detail::arrange_evaluations(targets, traits.conormal, parameters.centre_set,
+                                                 parameters.qbx_order);
+  size.centres = count(evaluations.centres.balls);
   std::optional<detail::NearCorrection> correction;
   Patches patches = whole_elements(stage1.surface.size());
   if (parameters.panels) {
     Panels const panels = find_panels(stage1, detail::evaluation_balls(evaluations),
                                       parameters.qbx_order, *parameters.panels, monitor);
-    Stage const timer(monitor, "sources");
-    correction.emplace(stage1, evaluations, panels);
     size.stage2_elements = panels.leaves;
-    size.panel_sources = correction->sources();
+    size.panel_sources = panels.sources();
+    reserve(size, parameters, source_bytes * static_cast<double>(size.panel_sources),
+            fmt::format("{} panel sources", size.panel_sources));
+    correction.emplace(stage1, traits.conormal, evaluations, panels);
   } else {
     patches = refine_stage2(stage1, evaluations.resolved, monitor);
     size.stage2_elements = count(patches);
   }
 
-  detail::Quadrature quadrature(stage1, patches,
+  detail::Quadrature quadrature(stage1, traits.conormal, patches,
                                 parameters.panels ? parameters.panels->far_degree
                                                   : stage1.parameters.quadrature_degree);
-  Points const sources = [&] {
-    Stage const timer(monitor, "sources");
-    return quadrature.unplaced_positions();
-  }();
+  size.sources = quadrature.size();
+  reserve(size, parameters, source_bytes * quadrature.size(),
+          fmt::format("{} sources", size.sources));
   FmmParameters fmm_parameters = parameters.fmm;
   if (parameters.acceleration == Acceleration::none)
     fmm_parameters.max_particles = Index{1} << 30; // one box
-  Fmm fmm(kernel, sources, evaluations.centres, evaluations.plain_targets, fmm_parameters, monitor);
+  auto const positions = [&] {
+    Stage const timer(monitor, "sources");
+    return quadrature.unplaced_positions();
+  };
+  Fmm fmm(kernel, positions(), evaluations.centres, evaluations.plain_targets, fmm_parameters,
+          monitor);
+  size.boxes = fmm.box_count();
+  reserve(size, parameters, fmm.expansion_bytes(), fmt::format("{} boxes", size.boxes));
   Stage const timer(monitor, "sources");
   quadrature.place(fmm.source_order());
-  size.sources = quadrature.size();
-  size.centres = count(evaluations.centres.balls);
-  size.boxes = fmm.box_count();
-  plan_ = std::make_unique<detail::PotentialPlan>(
-      detail::PotentialPlan{std::move(kernel), monitor, size, stage1, std::move(evaluations),
-                            std::move(quadrature), std::move(correction), std::move(fmm)});
+  quadrature.prepare(false);
+  plan_ = std::make_unique<detail::PotentialPlan>(detail::PotentialPlan{std::move(kernel),
+                                                                        monitor,
+                                                                        size,
+                                                                        stage1,
+                                                                        std::move(evaluations),
+                                                                        std::move(quadrature),
+                                                                        std::move(correction),
+                                                                        std::move(fmm),
+                                                                        parameters,
+                                                                        {},
+                                                                        {}});
 }
 
 LayerPotential::LayerPotential(LayerPotential&& other) noexcept = default;
 LayerPotential& LayerPotential::operator=(LayerPotential&& other) noexcept = default;
 LayerPotential::~LayerPotential() = default;
 
-Table LayerPotential::apply(Densities const& densities, Output output,
-                            std::optional<int> qbx_order) {
-  detail::PotentialPlan& plan = *plan_;
-  Stage const timer(plan.monitor, "apply");
-  require_density(plan.stage1, densities.single_layer);
-  require_density(plan.stage1, densities.double_layer);
-  if (output == Output::normal_derivative) {
-    plan.evaluations.association = locate_far_targets(plan.stage1, plan.evaluations.association);
-  }
-  Table result("kqbx::potential", count(plan.evaluations.rows), columns_of(output));
-  if (count(result) == 0) return result;
+Table LayerPotential::apply(Densities const& densities, Output output) {
+  return apply(densities, output, {plan_->parameters.qbx_order})[0];
+}
 
-  // A real kernel takes the real and the imaginary part in turn.
-  int const step = parts_of(plan.kernel->traits().scalar);
-  int const order = qbx_order.value_or(plan.evaluations.centres.order);
-  require_between("the QBX order of an apply", order, 0,
-                  plan.correction ? plan.evaluations.centres.order : max_qbx_order);
-  for (Range parts{0, step}; parts.begin < 2; parts = {parts.end, parts.end + step}) {
-    Rows const single_layer =
-        detail::density_modes(plan.stage1, unless_zero(densities.single_layer, parts), parts);
-    Rows const double_layer =
-        detail::density_modes(plan.stage1, unless_zero(densities.double_layer, parts), parts);
-    if (count(single_layer) == 0 && count(double_layer) == 0) continue;
-    Sources const sources = [&] {
-      Stage const interpolation(plan.monitor, "interpolation");
-      return plan.quadrature.sources(single_layer, double_layer);
-    }();
-    FmmFields const fields = plan.fmm.apply(sources, detail::quantity_for(plan.evaluations, output),
-                                            order, plan.monitor);
-    if (plan.correction)
-      plan.correction->add(*plan.kernel, single_layer, double_layer, order, fields, plan.monitor);
-    detail::add_output(plan.evaluations, fields, output,
-                       parts.begin == 0 ? Value(1, 0) : Value(0, 1), result);
-  }
-  return result;
+std::vector<Table> LayerPotential::apply(Densities const& densities, Output output,
+                                         std::vector<int> const& qbx_orders, FieldPart part) {
+  return run(*plan_, densities, output, qbx_orders, part, {});
 }
 
 Values LayerPotential::apply(Operator const& op, Values const& density) {
   if (op.output == Output::value_and_gradient)
     throw InputError("a value and gradient have four columns: pass the density as a Table");
   if (count(density) == 0) throw InputError("the density is empty");
-  return column(apply(densities_of(op, density), op.output), 0);
+  bool const is_stored = plan_->stored && op == plan_->stored_operator;
+  return column(run(*plan_, densities_of(op, density), op.output, {plan_->parameters.qbx_order},
+                    FieldPart::whole, is_stored ? density : Values{})[0],
+                0);
 }
 
 Table LayerPotential::apply(Operator const& op, Table const& densities) {
@@ -152,6 +202,38 @@ Table LayerPotential::apply(Operator const& op, Table const& densities) {
       Kokkos::deep_copy(column(result, j * width + k), column(one, k));
   }
   return result;
+}
+
+bool LayerPotential::store_near_field(Operator const& op, double spare) {
+  detail::PotentialPlan& plan = *plan_;
+  KernelTraits const traits = plan.kernel->traits();
+  detail::Evaluations const& e = plan.evaluations;
+  Quantity const quantity = detail::quantity_for(e, op.output);
+  bool const real_factors = op.single_layer.imag() == 0 && op.double_layer.imag() == 0;
+  if (!plan.correction || plan.correction->parts().empty() || !traits.has_entries ||
+      quantity == Quantity::value_and_gradient ||
+      (traits.scalar == Scalar::real && !real_factors) ||
+      (op.single_layer == 0.0 && op.double_layer == 0.0) || !e.one_to_one) {
+    return false;
+  }
+  auto const precision = plan.parameters.panels->tolerance >= 5e-7 ? detail::Precision::single
+                                                                   : detail::Precision::double_;
+  auto const bytes = static_cast<double>(
+      detail::StoredCorrection::bytes(*plan.correction, traits.scalar, precision));
+  if (plan.size.bytes + bytes + spare > plan.parameters.max_memory) return false;
+
+  Values const ones("kqbx::potential::ones", plan.stage1.nodes.size());
+  Kokkos::deep_copy(ones, Value(1, 0));
+  Densities const factors = densities_of(op, ones);
+  auto const modes = [&](Values const& density) {
+    return detail::density_modes(plan.stage1.parameters.target_degree, density,
+                                 {0, parts_of(traits.scalar)});
+  };
+  plan.stored.emplace(*plan.correction, *plan.kernel, modes(factors.single_layer),
+                      modes(factors.double_layer), quantity, precision, plan.monitor);
+  plan.stored_operator = op;
+  for (auto& part : plan.correction->parts()) part.quadrature.release();
+  return true;
 }
 
 PlanSize LayerPotential::size() const { return plan_->size; }

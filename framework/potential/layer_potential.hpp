@@ -25,6 +25,11 @@ struct Operator {
   Complex double_layer = 0;
   Output output = Output::value;
 
+  bool operator==(Operator const& other) const {
+    return single_layer == other.single_layer && double_layer == other.double_layer &&
+           output == other.output;
+  }
+
   static Operator S() { return {1, 0, Output::value}; }
   static Operator D() { return {0, 1, Output::value}; }
   static Operator Sp() { return {1, 0, Output::normal_derivative}; }
@@ -40,10 +45,11 @@ Densities densities_of(Operator const& op, Values const& density);
 
 struct PlanSize {
   Index stage2_elements = 0;
-  Index sources = 0; // of the FMM
+  Offset sources = 0; // of the FMM
   Offset panel_sources = 0;
   Index centres = 0;
   Index boxes = 0;
+  double bytes = 0; // an estimate, for both layers
 };
 
 class LayerPotential {
@@ -57,15 +63,23 @@ public:
   LayerPotential& operator=(LayerPotential&& other) noexcept;
   ~LayerPotential();
 
-  /// S of one density plus D of the other. A lower QBX order than the plan's serves to estimate
-  /// the truncation error.
-  Table apply(Densities const& densities, Output output = Output::value,
-              std::optional<int> qbx_order = std::nullopt);
+  /// S of one density plus D of the other.
+  Table apply(Densities const& densities, Output output = Output::value);
+  /// The same at several QBX orders, which share the expansions. With panels, none may be above
+  /// the plan's.
+  std::vector<Table> apply(Densities const& densities, Output output,
+                           std::vector<int> const& qbx_orders, FieldPart part = FieldPart::whole);
   /// For any output but the gradient.
   Values apply(Operator const& op, Values const& density);
   Values apply(Operator const& op, Reals const& density) { return apply(op, to_values(density)); }
   /// Several densities: the result has the columns of the first, then those of the second, ...
   Table apply(Operator const& op, Table const& densities);
+
+  /// Stores the panels' part of this operator as a matrix, which makes each later
+  /// apply(op, Values) cheaper. It does nothing, and returns false, without panels, if a centre
+  /// has several targets or a target none, or if the matrix would pass the memory limit less
+  /// `spare`.
+  bool store_near_field(Operator const& op, double spare = 0);
 
   PlanSize size() const;
   Fmm const& fmm() const;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kqbx/core/memory.hpp>
 #include <kqbx/fmm/fmm.hpp>
 #include <kqbx/refine/panels.hpp>
 
@@ -18,11 +19,12 @@ struct Parameters {
   FmmParameters fmm;
   Acceleration acceleration = Acceleration::fmm;
   CentreSet centre_set = CentreSet::used;
+  double max_memory = machine_memory(); // in bytes
 };
 
 void validate(Parameters const& parameters);
 
 /// The settings of the runs behind the paper's tables, at (p_qbx, p_fmm) = (5, 15).
-Parameters paper_parameters();
+Parameters paper_parameters(KernelTraits const& traits = {});
 
 } // namespace kqbx

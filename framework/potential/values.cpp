@@ -22,6 +22,12 @@ Values column(Table const& table, Index which) {
   return Kokkos::subview(table, Kokkos::ALL, which);
 }
 
+Table as_table(Values const& values) {
+  auto table = uninitialized<Table>("kqbx::table", count(values), 1);
+  Kokkos::deep_copy(column(table, 0), values);
+  return table;
+}
+
 Values combine(Complex a, Values const& x, Complex b, Values const& y) {
   if (count(x) > 0 && count(y) > 0 && count(x) != count(y)) {
     throw InputError("cannot add {} values to {}", count(x), count(y));

@@ -29,6 +29,8 @@ Values to_values(Reals const& real_parts);
 Values to_values(std::vector<Complex> const& values);
 /// Shares the table's memory.
 Values column(Table const& table, Index which);
+/// A copy, as a table of one column.
+Table as_table(Values const& values);
 /// a x + b y. An empty array counts as zeros.
 Values combine(Complex a, Values const& x, Complex b = 0, Values const& y = {});
 /// The largest magnitude: 0 if there is none, and infinity if one is NaN.

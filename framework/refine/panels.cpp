@@ -63,12 +63,16 @@ struct Ladder {
   double tolerance;
 
   /// The density takes up some of a rule's degree, though its highest coefficients are small.
-  KOKKOS_INLINE_FUNCTION int spare_degree(int rung) const { return math::max(1, degrees[rung] - density_degree / 3); }
+  KOKKOS_INLINE_FUNCTION int spare_degree(int rung) const {
+    return math::max(1, degrees[rung] - density_degree / 3);
+  }
   /// The first rung that suffices, or `rungs` if the patch has to be split.
   KOKKOS_INLINE_FUNCTION int choose(Probes const& patch, Ball const& ball) const {
     double const distance = patch.distance(ball.centre) / patch.stretch;
     int rung = 0;
-    while (rung < rungs && quadrature_error(spare_degree(rung), order, distance, ball.radius / patch.stretch) > tolerance) ++rung;
+    while (rung < rungs && quadrature_error(spare_degree(rung), order, distance,
+                                            ball.radius / patch.stretch) > tolerance)
+      ++rung;
     return rung;
   }
   /// In stretch factors: beyond this gap between ball and element, the coarse rule suffices.
@@ -147,6 +151,13 @@ PanelSet make_set(int degree, double sign, Patches const& patches, Array<Use> co
 }
 
 } // namespace
+
+Offset Panels::sources() const {
+  std::size_t total = 0;
+  for (PanelSet const& set : sets)
+    total += set.patches.size() * xiao_gimbutas(set.degree).nodes.size();
+  return static_cast<Offset>(total);
+}
 
 Panels find_panels(Stage1 const& stage1, Array<Ball> const& balls, int qbx_order,
                    PanelParameters const& parameters, Monitor* monitor) {

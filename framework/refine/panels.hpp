@@ -47,6 +47,8 @@ struct PanelSet {
 struct Panels {
   std::vector<PanelSet> sets;
   Index leaves = 0; // of the trees of patches: the counterpart of the stage-2 elements
+
+  Offset sources() const;
 };
 
 /// `balls` are centres with the distance of their targets, or targets with radius 0. The finest

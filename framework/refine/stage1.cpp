@@ -101,7 +101,7 @@ void shrink_crowded_balls(Stage1& stage, Array<Room> const& room) {
 }
 
 [[noreturn]] void give_up(Stage1 const& stage, Index element, std::string const& cause) {
-  throw InputError("stage-1 refinement cannot end: {} near {}, in input element {}", cause,
+  throw LimitError("stage-1 refinement cannot end: {} near {}, in input element {}", cause,
                    to_string(element_location(stage.surface.elements, element)),
                    entry_of(stage.origins, element).element);
 }
@@ -135,6 +135,21 @@ Indices split_less_often(Indices const& which, Indices const& splits, int limit)
                            KOKKOS_LAMBDA(Index i) { return splits(which(i)) < limit; }));
 }
 
+void require_room(Stage1 const& stage, double elements) {
+  if (elements > stage.parameters.max_elements)
+    throw TooManyElements(elements, stage.parameters.max_elements);
+}
+
+/// The fewest elements that the limit on their size can lead to.
+double elements_for_wavelength(Stage1 const& stage) {
+  auto const resolution = stage.resolution;
+  double const limit = stage.parameters.max_stretch;
+  return sum<double>(
+      "kqbx::stage1::forecast", count(resolution), KOKKOS_LAMBDA(Index e) {
+        return math::max(1.0, math::square(resolution(e).stretch / limit) / 4);
+      });
+}
+
 enum class Cause { size, disturbance };
 
 /// A stage that has only its input, its parameters, its origins and its counts of splits.
@@ -142,11 +157,7 @@ Stage1 split_elements(Stage1 const& stage, Indices const& which, Cause cause) {
   if (Indices const deep = deeper_than(stage.origins, which, deepest_split); count(deep) > 0) {
     give_up(stage, entry_of(deep, 0), "the curvature has no bound");
   }
-  if (stage.surface.size() + Offset{3} * count(which) > stage.parameters.max_elements) {
-    give_up(stage, entry_of(which, 0),
-            fmt::format("it needs more than {} elements (--max-elements), for example",
-                        stage.parameters.max_elements));
-  }
+  require_room(stage, stage.surface.size() + 3.0 * count(which));
   Stage1 next;
   next.parameters = stage.parameters;
   next.input = stage.input;
@@ -156,26 +167,59 @@ Stage1 split_elements(Stage1 const& stage, Indices const& which, Cause cause) {
   return next;
 }
 
-/// Sizes are settled first, and only then are the balls inspected.
-Stage1 settle(Stage1 stage, Monitor* monitor) {
-  Stage const timer(monitor, "stage1");
-  RefinementParameters const p = stage.parameters;
+Stage1 settle_sizes(Stage1 stage, SplitRule const& rule, Stage const& timer) {
+  int const degree = stage.parameters.target_degree;
   for (int round = 0;; ++round) {
     timer.progress(round / (round + 4.0));
-    stage.surface = restrict_surface(stage.input, stage.origins, p.target_degree);
-    stage.resolution = measure_resolution(stage.surface.elements, p.target_degree);
-    if (Indices const oversized = oversized_elements(stage); count(oversized) > 0) {
-      stage = split_elements(stage, oversized, Cause::size);
-      continue;
+    stage.surface = restrict_surface(stage.input, stage.origins, degree);
+    stage.resolution = measure_resolution(stage.surface.elements, degree);
+    require_room(stage, elements_for_wavelength(stage));
+    Indices marked = oversized_elements(stage);
+    if (count(marked) == 0) {
+      stage.nodes = sample_nodes(stage.surface.elements, vioreanu_rokhlin(degree));
+      if (rule) marked = rule(stage);
     }
-    stage.nodes = sample_nodes(stage.surface.elements, vioreanu_rokhlin(p.target_degree));
+    if (count(marked) == 0) return stage;
+    stage = split_elements(stage, marked, Cause::size);
+  }
+}
+
+} // namespace
+
+Stage1 refine_sizes(Surface const& input, RefinementParameters const& parameters,
+                    SplitRule const& rule, Monitor* monitor) {
+  Stage const timer(monitor, "stage1");
+  validate(parameters);
+  Stage1 stage;
+  stage.parameters = parameters;
+  require_room(stage, input.size());
+  require_nondegenerate(input);
+  stage.input = input;
+  stage.origins = whole_elements(input.size());
+  stage.disturbance_splits = Indices("kqbx::stage1::splits", input.size());
+  return settle_sizes(stage, rule, timer);
+}
+
+Stage1 refine_stage1(Surface const& input, RefinementParameters const& parameters,
+                     Monitor* monitor) {
+  return refine_further(refine_sizes(input, parameters, {}, monitor), {}, monitor);
+}
+
+// Sizes are settled first, and only then are the balls inspected.
+Stage1 refine_further(Stage1 const& stage1, Indices const& which, Monitor* monitor) {
+  Stage const timer(monitor, "stage1");
+  RefinementParameters const& p = stage1.parameters;
+  Stage1 stage = count(which) == 0
+                     ? stage1
+                     : settle_sizes(split_elements(stage1, which, Cause::size), {}, timer);
+  for (;;) {
     stage.centres = place_centres(stage);
     auto const room = inspect_balls(stage);
     Indices const disturbed = disturbed_elements(stage, room);
-    if (Indices const marked =
-            split_less_often(disturbed, stage.disturbance_splits, p.disturbance_splits);
-        count(marked) > 0) {
-      stage = split_elements(stage, marked, Cause::disturbance);
+    Indices const marked =
+        split_less_often(disturbed, stage.disturbance_splits, p.disturbance_splits);
+    if (count(marked) > 0) {
+      stage = settle_sizes(split_elements(stage, marked, Cause::disturbance), {}, timer);
       continue;
     }
     if (p.crowding == Crowding::refuse && count(disturbed) > 0) {
@@ -184,24 +228,6 @@ Stage1 settle(Stage1 stage, Monitor* monitor) {
     shrink_crowded_balls(stage, room);
     return stage;
   }
-}
-
-} // namespace
-
-Stage1 refine_stage1(Surface const& input, RefinementParameters const& parameters,
-                     Monitor* monitor) {
-  validate(parameters);
-  require_nondegenerate(input);
-  Stage1 stage;
-  stage.parameters = parameters;
-  stage.input = input;
-  stage.origins = whole_elements(input.size());
-  stage.disturbance_splits = Indices("kqbx::stage1::splits", input.size());
-  return settle(stage, monitor);
-}
-
-Stage1 refine_further(Stage1 const& stage1, Indices const& which, Monitor* monitor) {
-  return settle(split_elements(stage1, which, Cause::size), monitor);
 }
 
 } // namespace kqbx

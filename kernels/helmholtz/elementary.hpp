@@ -48,14 +48,15 @@ KOKKOS_FORCEINLINE_FUNCTION Cx<Pack> unit_circle(Pack angle) {
   return {flipped(taylor<0, 2, 11>(square)), flipped(rest * taylor<1, 2, 10>(square))};
 }
 
-/// exp(-x), for x >= 0.
+/// exp(-x)
 KOKKOS_FORCEINLINE_FUNCTION Pack decay(Pack x) {
   constexpr double log2 = 0.693147180559945309417;
   Pack const halvings = x * (1 / log2) + rounder;
   Pack const value = taylor<0, 1, 14>((halvings - rounder) * log2 - x);
   Pack const scaled = reinterpret_cast<Pack>(reinterpret_cast<Bits>(value) -
                                              (reinterpret_cast<Bits>(halvings) << 52U));
-  return x < 700.0 ? scaled : Pack{};
+  Pack const beyond = x > 0.0 ? Pack{} : simd::broadcast(infinity);
+  return x * x < 700.0 * 700 ? scaled : beyond;
 }
 
 #endif

@@ -27,6 +27,8 @@ KernelTraits Helmholtz::traits() const {
   traits.wavenumber = {k_.k.re, k_.k.im};
   // Rounding in the recurrences of coaxial.hpp stays near 1e-10 up to here, and grows fast beyond.
   traits.max_box_radius = 52 / k_.size();
+  traits.constants_solve = k_.size() == 0;
+  traits.has_entries = true;
   return traits;
 }
 

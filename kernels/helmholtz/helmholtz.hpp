@@ -19,6 +19,10 @@ public:
               Points const& targets, Field const& field) const override;
   void direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
               Centres const& centres, Field const& field) const override;
+  void entries(Exec const& space, Sources const& sources, Centres const& centres,
+               EntryBatch const& batch) const override;
+  void far_field(Exec const& space, Sources const& sources, SourceBatch const& batch,
+                 Points const& directions, Field const& field) const override;
 
 private:
   Family make_family(int max_order) const override { return {k_, max_order}; }

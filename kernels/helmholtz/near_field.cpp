@@ -22,12 +22,14 @@ template <Layers layers, Quantity quantity> struct PointPairs {
   using Chunk = SourceChunk<Scalar::complex, layers>;
   static constexpr int components = components_of(quantity);
   static constexpr int outputs = 2 * components;
+  static constexpr double factor = 1 / (4 * pi);
   Wavenumber wavenumber;
 
+  template <class Emit>
   KOKKOS_INLINE_FUNCTION void operator()(Chunk const& chunk, Vec3 const& target,
-                                         Pack (&sums)[outputs]) const {
-    Cx<Pack> totals[components] = {};
+                                         Emit const& emit) const {
     for (int k = 0; k < chunk.packs(); ++k) {
+      Cx<Pack> totals[components] = {};
       Vec3Pack const r = simd::broadcast(target) - chunk.position(k);
       Pack const inverse = simd::rsqrt_or_zero(dot(r, r));
       Pack const squared = inverse * inverse;
@@ -40,7 +42,7 @@ template <Layers layers, Quantity quantity> struct PointPairs {
           times(squared, times(3.0, first) - times(wavenumber.squared(), green));
       Cx<Pack> along_r{};
       if constexpr (Chunk::has_charges) {
-        totals[0] = add_product(totals[0], charge(chunk, k), green);
+        totals[0] = times(charge(chunk, k), green);
         along_r = times(charge(chunk, k), first);
       }
       if constexpr (Chunk::has_dipoles) {
@@ -49,13 +51,35 @@ template <Layers layers, Quantity quantity> struct PointPairs {
         totals[0] = add_product(totals[0], projection, along_direction);
         along_r = add_product(along_r, projection, times(dipole(chunk, k), second));
         for (int c = 1; c < components; ++c)
-          totals[c] = add_product(totals[c], chunk.direction(k)[c - 1], along_direction);
+          totals[c] = times(chunk.direction(k)[c - 1], along_direction);
       }
       for (int c = 1; c < components; ++c) totals[c] = add_product(totals[c], -r[c - 1], along_r);
+      Pack values[outputs];
+      for (int i = 0; i < outputs; ++i)
+        values[i] = i % 2 == 0 ? totals[i / 2].re : totals[i / 2].im;
+      emit(k, values);
     }
-    for (int c = 0; c < components; ++c) {
-      sums[2 * c] += (1 / (4 * pi)) * totals[c].re;
-      sums[2 * c + 1] += (1 / (4 * pi)) * totals[c].im;
+  }
+};
+
+template <Layers layers> struct FarFieldPairs {
+  using Chunk = SourceChunk<Scalar::complex, layers>;
+  static constexpr int outputs = 2;
+  static constexpr double factor = 1 / (4 * pi);
+  Wavenumber wavenumber;
+
+  template <class Emit>
+  KOKKOS_INLINE_FUNCTION void operator()(Chunk const& chunk, Vec3 const& direction,
+                                         Emit const& emit) const {
+    Vec3Pack const inward = simd::broadcast(-1.0 * direction);
+    for (int k = 0; k < chunk.packs(); ++k) {
+      Cx<Pack> strength{};
+      if constexpr (Chunk::has_charges) strength = charge(chunk, k);
+      if constexpr (Chunk::has_dipoles)
+        strength +=
+            times(times(dot(inward, chunk.direction(k)), wavenumber.times_i()), dipole(chunk, k));
+      Cx<Pack> const value = times(strength, wavenumber.wave(dot(inward, chunk.position(k))));
+      emit(k, {value.re, value.im});
     }
   }
 };
@@ -74,6 +98,7 @@ KOKKOS_FORCEINLINE_FUNCTION Cx<Pack> product(Cx<double> const& x, Pack y) { retu
 template <Layers layers, class W> struct CentrePairs {
   using Chunk = SourceChunk<Scalar::complex, layers>;
   static constexpr int outputs = 2;
+  static constexpr double factor = 1 / (4 * pi);
   Wavenumber wavenumber;
   int order;
   Quantity quantity;
@@ -94,9 +119,8 @@ template <Layers layers, class W> struct CentrePairs {
       auto const j = [&](int i) {
         return Cx<double>{simd::lane(bessel[i].re, 0), simd::lane(bessel[i].im, 0)};
       };
-      if (quantity == Quantity::value) return times(1 / (4 * pi), j(n));
-      return times(1 / (4 * pi),
-                   times(1.0 * n, j(n)) - times(times(1.0 / (2 * n + 3), kaka), j(n + 1)));
+      if (quantity == Quantity::value) return j(n);
+      return times(1.0 * n, j(n)) - times(times(1.0 / (2 * n + 3), kaka), j(n + 1));
     };
     for (int n = 0; n <= order + 1; ++n) {
       double const lead = n > 0 ? derived.lead[n - 1] : 0;
@@ -108,12 +132,12 @@ template <Layers layers, class W> struct CentrePairs {
     }
   }
 
+  template <class Emit>
   KOKKOS_INLINE_FUNCTION void operator()(Chunk const& chunk, Vec3 const& centre, Vec3 const& offset,
-                                         Pack (&sums)[outputs]) const {
+                                         Emit const& emit) const {
     Degree degrees[max_qbx_order + 2];
     tabulate(norm(offset), degrees);
     int const last = Chunk::has_dipoles ? order + 1 : order;
-    Cx<Pack> total{};
     spherical::for_each_pair(chunk, centre, offset, [&](int k, PairGeometry const& g) {
       Pack const squared = dot(g.b, g.b);
       Pack const distance = squared * g.inverse;
@@ -150,10 +174,9 @@ template <Layers layers, class W> struct CentrePairs {
             times(dot(direction, g.b) * g.inverse_squared, along_b);
         term = add_product(term, dipole(chunk, k), series);
       }
-      total = add_product(total, times(g.inverse, wavenumber.wave(distance)), term);
+      Cx<Pack> const value = times(times(g.inverse, wavenumber.wave(distance)), term);
+      emit(k, {value.re, value.im});
     });
-    sums[0] += total.re;
-    sums[1] += total.im;
   }
 
   KOKKOS_FORCEINLINE_FUNCTION static void advance(Pack (&u)[2], double step,
@@ -163,6 +186,17 @@ template <Layers layers, class W> struct CentrePairs {
     u[1] = next;
   }
 };
+
+/// launch(pairs), with the functor that fits.
+template <class Launch>
+void with_centre_pairs(Wavenumber const& k, Sources const& sources, Quantity quantity, int order,
+                       Launch const& launch) {
+  with_layers(sources, [&](auto layers) {
+    if (k.is_real())
+      return launch(CentrePairs<decltype(layers)::value, double>{k, order, quantity});
+    launch(CentrePairs<decltype(layers)::value, Cx<double>>{k, order, quantity});
+  });
+}
 
 } // namespace
 
@@ -182,17 +216,29 @@ void Helmholtz::direct(Exec const& space, Sources const& sources, SourceBatch co
   // For more targets than this, and for whole gradients, coefficients are cheaper.
   Index const max_targets =
       field.quantity == Quantity::value_and_gradient ? 0 : centres.order / 2 + 2;
-  auto const launch = [&](auto const& pairs) {
-    direct_to_centres(space, "kqbx::helmholtz::direct_qbx", pairs, sources, batch, centres, field,
-                      max_targets);
-  };
-  with_layers(sources, [&](auto layers) {
-    constexpr Layers chosen = decltype(layers)::value;
-    if (max_targets == 0) return;
-    if (k_.is_real()) return launch(CentrePairs<chosen, double>{k_, centres.order, field.quantity});
-    launch(CentrePairs<chosen, Cx<double>>{k_, centres.order, field.quantity});
-  });
+  if (max_targets > 0) {
+    with_centre_pairs(k_, sources, field.quantity, centres.order, [&](auto const& pairs) {
+      direct_to_centres(space, "kqbx::helmholtz::direct_qbx", pairs, sources, batch, centres, field,
+                        max_targets);
+    });
+  }
   direct_by_coefficients(space, sources, batch, centres, max_targets + 1, field);
+}
+
+void Helmholtz::entries(Exec const& space, Sources const& sources, Centres const& centres,
+                        EntryBatch const& batch) const {
+  with_centre_pairs(k_, sources, batch.quantity, centres.order, [&](auto const& pairs) {
+    write_entries(space, "kqbx::helmholtz::entries", pairs, sources, centres, batch);
+  });
+}
+
+void Helmholtz::far_field(Exec const& space, Sources const& sources, SourceBatch const& batch,
+                          Points const& directions, Field const& field) const {
+  with_layers(sources, [&](auto layers) {
+    direct_to_targets(space, "kqbx::helmholtz::far_field",
+                      FarFieldPairs<decltype(layers)::value>{k_}, sources, batch, directions,
+                      field);
+  });
 }
 
 } // namespace kqbx::helmholtz

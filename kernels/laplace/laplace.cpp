@@ -31,6 +31,13 @@ Family::Family(int max_order) : size_(max_order + 1) {
   });
 }
 
+KernelTraits Laplace::traits() const {
+  KernelTraits traits;
+  traits.constants_solve = true;
+  traits.has_entries = true;
+  return traits;
+}
+
 // Fitted to the operator benchmarks in bench/.
 UnitCosts Laplace::costs(int qbx_order, int fmm_order) const {
   double const p = fmm_order + 1;

@@ -10,12 +10,14 @@ namespace kqbx::laplace {
 
 class Laplace final : public spherical::SphericalKernel<Family> {
 public:
-  KernelTraits traits() const override { return {}; }
+  KernelTraits traits() const override;
   UnitCosts costs(int qbx_order, int fmm_order) const override;
   void direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
               Points const& targets, Field const& field) const override;
   void direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
               Centres const& centres, Field const& field) const override;
+  void entries(Exec const& space, Sources const& sources, Centres const& centres,
+               EntryBatch const& batch) const override;
 
 private:
   Family make_family(int max_order) const override { return Family(max_order); }

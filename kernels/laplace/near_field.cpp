@@ -12,37 +12,40 @@ using simd::Vec3Pack;
 using spherical::Gegenbauer;
 using spherical::PairGeometry;
 
-template <int n>
-KOKKOS_FORCEINLINE_FUNCTION void add_normalized(Pack (&sums)[n], Pack value,
-                                                Vec3Pack const& gradient) {
-  for (int k = 0; k < n; ++k) sums[k] += (1 / (4 * pi)) * (k == 0 ? value : gradient[k - 1]);
-}
-
-template <Layers layers, Quantity quantity> struct PointPairs {
+template <Layers layers, Quantity quantity> struct Pairs {
   using Chunk = SourceChunk<Scalar::real, layers>;
   static constexpr int outputs = components_of(quantity);
+  static constexpr double factor = 1 / (4 * pi);
 
+  template <class Emit>
+  KOKKOS_FORCEINLINE_FUNCTION static void give(Emit const& emit, int k, Pack value,
+                                               Vec3Pack const& gradient = {}) {
+    if constexpr (outputs == 1) {
+      emit(k, {value});
+    } else {
+      emit(k, {value, gradient.x, gradient.y, gradient.z});
+    }
+  }
+};
+
+template <Layers layers, Quantity quantity> struct PointPairs : Pairs<layers, quantity> {
+  template <class Chunk, class Emit>
   KOKKOS_INLINE_FUNCTION void operator()(Chunk const& chunk, Vec3 const& target,
-                                         Pack (&sums)[outputs]) const {
-    Pack value{};
-    Vec3Pack gradient;
+                                         Emit const& emit) const {
     for (int k = 0; k < chunk.packs(); ++k) {
       Vec3Pack const r = simd::broadcast(target) - chunk.position(k);
       Pack const inverse = simd::rsqrt_or_zero(dot(r, r));
       Pack const squared = inverse * inverse;
-      Pack monopole{};
-      Pack dipole{};
-      if constexpr (Chunk::has_charges) monopole = chunk.charge(k) * inverse;
+      Pack const monopole = Chunk::has_charges ? chunk.charge(k) * inverse : Pack{};
       if constexpr (Chunk::has_dipoles) {
         Pack const strength = chunk.dipole(k) * inverse * squared;
-        dipole = strength * dot(chunk.direction(k), r);
-        gradient += strength * chunk.direction(k);
-        value += dipole;
+        Pack const dipole = strength * dot(chunk.direction(k), r);
+        this->give(emit, k, monopole + dipole,
+                   strength * chunk.direction(k) - (squared * (monopole + 3.0 * dipole)) * r);
+      } else {
+        this->give(emit, k, monopole, (-squared * monopole) * r);
       }
-      if constexpr (Chunk::has_charges) value += monopole;
-      gradient += (-squared * (monopole + 3.0 * dipole)) * r;
     }
-    add_normalized(sums, value, gradient);
   }
 };
 
@@ -83,16 +86,14 @@ KOKKOS_FORCEINLINE_FUNCTION Pack lowered(Pack const* sums, PairGeometry const& g
 }
 
 /// The order is `fixed_order` unless that is 0.
-template <Layers layers, int fixed_order> struct CentreValues {
-  using Chunk = SourceChunk<Scalar::real, layers>;
-  static constexpr int outputs = 1;
+template <Layers layers, int fixed_order> struct CentreValues : Pairs<layers, Quantity::value> {
   int order;
-  Gegenbauer polynomials{Chunk::has_dipoles ? 1.5 : 0.5};
+  Gegenbauer polynomials{layers == Layers::charges ? 0.5 : 1.5};
 
+  template <class Chunk, class Emit>
   KOKKOS_INLINE_FUNCTION void operator()(Chunk const& chunk, Vec3 const& centre, Vec3 const& offset,
-                                         Pack (&sums)[outputs]) const {
+                                         Emit const& emit) const {
     int const q = fixed_order > 0 ? fixed_order : order;
-    Pack value{};
     spherical::for_each_pair(chunk, centre, offset, [&](int k, PairGeometry const& g) {
       if constexpr (Chunk::has_dipoles) {
         Pack cubed[3];
@@ -101,37 +102,35 @@ template <Layers layers, int fixed_order> struct CentreValues {
         Pack term = (chunk.dipole(k) * g.inverse_squared) *
                     (dot(d, simd::broadcast(offset)) * cubed[1] - dot(d, g.b) * cubed[0]);
         if (Chunk::has_charges) term += chunk.charge(k) * lowered(cubed, g);
-        value += g.inverse * term;
+        this->give(emit, k, g.inverse * term);
       } else {
-        value += (chunk.charge(k) * g.inverse) * series(polynomials, q, g);
+        this->give(emit, k, (chunk.charge(k) * g.inverse) * series(polynomials, q, g));
       }
     });
-    add_normalized(sums, value, {});
   }
 };
 
 /// Each factor a in the closed forms takes one degree from the series beside it.
-template <Layers layers> struct CentreGradients {
-  using Chunk = SourceChunk<Scalar::real, layers>;
-  static constexpr int outputs = 4;
+template <Layers layers> struct CentreGradients : Pairs<layers, Quantity::value_and_gradient> {
   int order;
   Gegenbauer polynomials{2.5};
 
+  template <class Chunk, class Emit>
   KOKKOS_INLINE_FUNCTION void operator()(Chunk const& chunk, Vec3 const& centre, Vec3 const& offset,
-                                         Pack (&sums)[outputs]) const {
+                                         Emit const& emit) const {
     Vec3Pack const a = simd::broadcast(offset);
-    Pack value{};
-    Pack along_a{};
-    Vec3Pack gradient;
     spherical::for_each_pair(chunk, centre, offset, [&](int k, PairGeometry const& g) {
       Pack fifth[5];
       partial_sums(polynomials, order, g, fifth);
       Pack const cubed[3] = {lowered(fifth, g), lowered(fifth + 1, g), lowered(fifth + 2, g)};
+      Pack value{};
+      Pack along_a{};
       Pack along_b{};
+      Vec3Pack rest;
       if (Chunk::has_charges) {
         Pack const charge = chunk.charge(k) * g.inverse;
-        value += charge * lowered(cubed, g);
-        along_a -= charge * g.inverse_squared * cubed[2];
+        value = charge * lowered(cubed, g);
+        along_a = -charge * g.inverse_squared * cubed[2];
         along_b = charge * g.inverse_squared * cubed[1];
       }
       if (Chunk::has_dipoles) {
@@ -141,15 +140,26 @@ template <Layers layers> struct CentreGradients {
         Pack const dipole = chunk.dipole(k) * g.inverse * g.inverse_squared;
         Pack const steep = 3.0 * dipole * g.inverse_squared;
         value += dipole * (da * cubed[1] - db * cubed[0]);
-        gradient += (dipole * cubed[1]) * d;
+        rest = (dipole * cubed[1]) * d;
         along_a += steep * (db * fifth[2] - da * fifth[3]);
         along_b += steep * (da * fifth[2] - db * fifth[1]);
       }
-      gradient += along_b * g.b;
+      this->give(emit, k, value, rest + along_a * a + along_b * g.b);
     });
-    add_normalized(sums, value, gradient + along_a * a);
   }
 };
+
+/// launch(pairs), with the functor that fits.
+template <class Launch>
+void with_centre_pairs(Sources const& sources, Quantity quantity, int order, Launch const& launch) {
+  with_layers(sources, [&](auto layers) {
+    using Chosen = decltype(layers);
+    if (quantity != Quantity::value) return launch(CentreGradients<Chosen::value>{{}, order});
+    spherical::with_order(order, [&](auto fixed) {
+      launch(CentreValues<Chosen::value, decltype(fixed)::value>{{}, order});
+    });
+  });
+}
 
 } // namespace
 
@@ -167,19 +177,18 @@ void Laplace::direct(Exec const& space, Sources const& sources, SourceBatch cons
 void Laplace::direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
                      Centres const& centres, Field const& field) const {
   Index const max_targets = centres.order + 2; // beyond this, coefficients are cheaper
-  auto const launch = [&](auto const& pairs) {
+  with_centre_pairs(sources, field.quantity, centres.order, [&](auto const& pairs) {
     direct_to_centres(space, "kqbx::laplace::direct_qbx", pairs, sources, batch, centres, field,
                       max_targets);
-  };
-  with_layers(sources, [&](auto layers) {
-    using Chosen = decltype(layers);
-    if (field.quantity != Quantity::value)
-      return launch(CentreGradients<Chosen::value>{centres.order});
-    spherical::with_order(centres.order, [&](auto fixed) {
-      launch(CentreValues<Chosen::value, decltype(fixed)::value>{centres.order});
-    });
   });
   direct_by_coefficients(space, sources, batch, centres, max_targets + 1, field);
+}
+
+void Laplace::entries(Exec const& space, Sources const& sources, Centres const& centres,
+                      EntryBatch const& batch) const {
+  with_centre_pairs(sources, batch.quantity, centres.order, [&](auto const& pairs) {
+    write_entries(space, "kqbx::laplace::entries", pairs, sources, centres, batch);
+  });
 }
 
 } // namespace kqbx::laplace

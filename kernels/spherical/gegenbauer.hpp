@@ -52,13 +52,13 @@ KOKKOS_FORCEINLINE_FUNCTION void for_each_pair(Chunk const& chunk, Vec3 const& c
 }
 
 /// Orders up to this one have loops of their own, unrolled by the compiler.
-inline constexpr int max_unrolled_order = on_gpu ? 0 : 14;
+inline constexpr int max_unrolled_order = on_gpu ? 0 : 10;
 
 /// action(order), with the order as a std::integral_constant if it has a loop of its own, and
 /// else with 0.
 template <int candidate = max_unrolled_order, class Action>
 void with_order(int order, Action const& action) {
-  if constexpr (candidate < 2) {
+  if constexpr (candidate < 3) {
     action(std::integral_constant<int, 0>{});
   } else if (order == candidate) {
     action(std::integral_constant<int, candidate>{});

@@ -41,10 +41,11 @@ void translate(Pass const& p, StageRunner& run, Expansions const& from, Expansio
 void evaluate(Pass const& p, StageRunner& run, Expansions const& from,
               TargetBatches<Index> const& batches) {
   run.step(batches.targets, [&](auto const& piece) {
-    p.kernel.evaluate(Exec{}, from, piece, p.targets, p.fields.targets);
+    p.kernel.evaluate(Exec{}, from, piece, p.targets, p.target_field);
   });
   run.step(batches.centres, [&](auto const& piece) {
-    p.kernel.evaluate(Exec{}, from, piece, p.centres, p.fields.centre_targets);
+    for (CentreField const& c : p.centres)
+      p.kernel.evaluate(Exec{}, from, piece, c.centres, c.field);
   });
 }
 
@@ -55,10 +56,11 @@ void add_near_field(Pass const& p) {
   auto const& near = p.schedule.near_field;
   StageRunner run(p, "near_field", count(near.targets.tasks) > 0 ? 2 : 1);
   run.step(near.centres, [&](auto const& piece) {
-    p.kernel.direct(Exec{}, p.sources, piece, p.centres, p.fields.centre_targets);
+    for (CentreField const& c : p.centres)
+      p.kernel.direct(Exec{}, p.sources, piece, c.centres, c.field);
   });
   run.step(near.targets, [&](auto const& piece) {
-    p.kernel.direct(Exec{}, p.sources, piece, p.targets, p.fields.targets);
+    p.kernel.direct(Exec{}, p.sources, piece, p.targets, p.target_field);
   });
 }
 

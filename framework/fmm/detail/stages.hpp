@@ -11,6 +11,11 @@ struct LevelExpansions {
   Expansions locals;
 };
 
+struct CentreField {
+  Centres centres;
+  Field field;
+};
+
 /// One apply. Everything is in tree order.
 struct Pass {
   Kernel const& kernel;
@@ -18,8 +23,8 @@ struct Pass {
   std::vector<LevelExpansions> const& expansions; // one for each level of the schedule
   Sources const& sources;
   Points const& targets;
-  Centres const& centres;
-  FmmFields const& fields;
+  Field target_field;
+  std::vector<CentreField> centres; // one for each QBX order
   Monitor* monitor;
 };
 

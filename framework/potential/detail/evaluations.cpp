@@ -43,8 +43,8 @@ bool lie_along_normals(Association const& a) {
 
 } // namespace
 
-Evaluations arrange_evaluations(Association const& association, CentreSet centre_set,
-                                int qbx_order) {
+Evaluations arrange_evaluations(Association const& association, Matrix3 const& conormal,
+                                CentreSet centre_set, int qbx_order) {
   auto const services = association.services;
   auto const balls = association.centres;
   Index const n = count(services);
@@ -83,11 +83,16 @@ Evaluations arrange_evaluations(Association const& association, CentreSet centre
         return entry / 2;
       });
   return {association,
+          conormal,
           {gather(balls, kept), starts, gather(association.targets, owners), qbx_order},
           gather(association.targets, plain),
           rows,
           centres_of(gather(balls, resolved)),
-          lie_along_normals(association)};
+          conormal.is_identity() && lie_along_normals(association),
+          count(plain) == 0 &&
+              maximum(
+                  "kqbx::evaluations::one_to_one", count(kept),
+                  KOKKOS_LAMBDA(Index i) { return starts(i + 1) == i + 1 ? 0.0 : 1.0; }) == 0};
 }
 
 Quantity quantity_for(Evaluations const& evaluations, Output output) {
@@ -100,6 +105,7 @@ void add_output(Evaluations const& evaluations, FmmFields const& fields, Output 
                 Value weight, Table const& result) {
   Association const a = evaluations.association;
   auto const rows = evaluations.rows;
+  Matrix3 const conormal = evaluations.conormal;
   FieldReader const plain{fields.targets};
   FieldReader const served{fields.centre_targets};
   for_each(
@@ -107,11 +113,12 @@ void add_output(Evaluations const& evaluations, FmmFields const& fields, Output 
         Service const& s = a.services(t);
         for (int k = 0; k < static_cast<int>(result.extent(1)); ++k) {
           auto const by_centre = [&](Index row, Index centre) {
-            return served.output(row, output, k, s.normal,
+            return served.output(row, output, k, conormal * s.normal,
                                  point(a.targets, t) - a.centres(centre).centre);
           };
-          Value value = s.centre < 0 ? plain.output(rows(t).plain, output, k, s.normal, {})
-                                     : by_centre(rows(t).first, s.centre);
+          Value value = s.centre < 0
+                            ? plain.output(rows(t).plain, output, k, conormal * s.normal, {})
+                            : by_centre(rows(t).first, s.centre);
           if (s.second_centre >= 0)
             value = 0.5 * (value + by_centre(rows(t).second, s.second_centre));
           result(t, k) += weight * value;

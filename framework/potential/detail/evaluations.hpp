@@ -15,15 +15,17 @@ struct TargetRows {
 
 struct Evaluations {
   Association association;
+  Matrix3 conormal;
   Centres centres;
   Points plain_targets;
   Array<TargetRows> rows;     // [target]
   Points resolved;            // the points from which stage 2 has to keep its distance
   bool along_normals = false; // every target has centres, and they lie on its normal
+  bool one_to_one = false;    // every target has centres, and every centre one target
 };
 
-Evaluations arrange_evaluations(Association const& association, CentreSet centre_set,
-                                int qbx_order);
+Evaluations arrange_evaluations(Association const& association, Matrix3 const& conormal,
+                                CentreSet centre_set, int qbx_order);
 
 /// The cheapest quantity that gives the output.
 Quantity quantity_for(Evaluations const& evaluations, Output output);

@@ -36,37 +36,33 @@ Array<Ball> evaluation_balls(Evaluations const& evaluations) {
       });
 }
 
-NearCorrection::NearCorrection(Stage1 const& stage1, Evaluations const& evaluations,
-                               Panels const& panels)
+NearCorrection::NearCorrection(Stage1 const& stage1, Matrix3 const& conormal,
+                               Evaluations const& evaluations, Panels const& panels)
     : centres_(evaluations.centres), targets_(evaluations.plain_targets) {
   Index const n = count(centres_.balls);
   for (PanelSet const& set : panels.sets) {
     if (count(set.patches) == 0) continue;
-    Quadrature quadrature(stage1, set.patches, set.degree, set.sign);
-    quadrature.place({});
-    auto const runs = runs_of(set.used.entries, quadrature.nodes_per_patch());
-    parts_.push_back({quadrature, batch_of(set.used, runs, {0, n}),
+    Quadrature quadrature(stage1, conormal, set.patches, set.degree, set.sign);
+    auto const runs = runs_of(set.used.entries, quadrature.interpolation().size());
+    parts_.push_back({quadrature, set.used, batch_of(set.used, runs, {0, n}),
                       batch_of(set.used, runs, {n, n + count(targets_)})});
   }
 }
 
-Offset NearCorrection::sources() const {
-  Offset total = 0;
-  for (Part const& part : parts_) total += part.quadrature.size();
-  return total;
-}
-
 void NearCorrection::add(Kernel const& kernel, Rows const& single_layer, Rows const& double_layer,
-                         int qbx_order, FmmFields const& fields, Monitor* monitor) {
+                         std::vector<int> const& qbx_orders, std::vector<FmmFields> const& fields,
+                         Monitor* monitor) {
   Stage const timer(monitor, "near_correction");
   Centres centres = centres_;
-  centres.order = qbx_order;
   for (std::size_t i = 0; i < parts_.size(); ++i) {
     timer.progress(static_cast<double>(i) / static_cast<double>(parts_.size()));
     Sources const sources = parts_[i].quadrature.sources(single_layer, double_layer);
-    kernel.direct(Exec{}, sources, parts_[i].centres, centres, fields.centre_targets);
+    for (std::size_t k = 0; k < qbx_orders.size(); ++k) {
+      centres.order = qbx_orders[k];
+      kernel.direct(Exec{}, sources, parts_[i].centres, centres, fields[k].centre_targets);
+    }
     if (count(targets_) > 0)
-      kernel.direct(Exec{}, sources, parts_[i].targets, targets_, fields.targets);
+      kernel.direct(Exec{}, sources, parts_[i].targets, targets_, fields[0].targets);
   }
 }
 

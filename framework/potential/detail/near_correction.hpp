@@ -12,20 +12,28 @@ Array<Ball> evaluation_balls(Evaluations const& evaluations);
 
 class NearCorrection {
 public:
-  /// `panels` are those of evaluation_balls.
-  NearCorrection(Stage1 const& stage1, Evaluations const& evaluations, Panels const& panels);
-
-  Offset sources() const;
-  /// The layers are from density_modes.
-  void add(Kernel const& kernel, Rows const& single_layer, Rows const& double_layer, int qbx_order,
-           FmmFields const& fields, Monitor* monitor);
-
-private:
+  /// One set of panels. The first takes the coarse rule away, and so has every near element.
   struct Part {
     Quadrature quadrature;
+    Csr<Index> used;
     SourceBatch centres;
     SourceBatch targets;
   };
+
+  /// `panels` are those of evaluation_balls.
+  NearCorrection(Stage1 const& stage1, Matrix3 const& conormal, Evaluations const& evaluations,
+                 Panels const& panels);
+
+  std::vector<Part>& parts() { return parts_; }
+  std::vector<Part> const& parts() const { return parts_; }
+  Centres const& centres() const { return centres_; }
+
+  /// The layers are from density_modes.
+  void add(Kernel const& kernel, Rows const& single_layer, Rows const& double_layer,
+           std::vector<int> const& qbx_orders, std::vector<FmmFields> const& fields,
+           Monitor* monitor);
+
+private:
   std::vector<Part> parts_;
   Centres centres_;
   Points targets_;

@@ -12,6 +12,12 @@ Indices inverse_permutation(Indices const& order) {
   return places;
 }
 
+void transform(Matrix3 const& matrix, Points const& vectors) {
+  for_each(
+      "kqbx::sources::conormals", count(vectors),
+      KOKKOS_LAMBDA(Index i) { set_point(vectors, i, matrix * point(vectors, i)); });
+}
+
 void weigh(Columns const& strengths, Rows const& modes, PatchInterpolation const& interpolation,
            Patches const& patches, Reals const& weights, Indices const& places) {
   Index const n = interpolation.size();
@@ -32,13 +38,14 @@ void weigh(Columns const& strengths, Rows const& modes, PatchInterpolation const
 
 } // namespace
 
-Rows density_modes(Stage1 const& stage1, Values const& density, Range parts) {
+Rows density_modes(int degree, Values const& density, Range parts) {
   if (count(density) == 0) return {};
-  int const degree = stage1.parameters.target_degree;
   int const n = mode_count(degree);
+  if (count(density) % n != 0)
+    throw InputError("{} values do not make whole triangles of degree {}", count(density), degree);
   Rows const table = values_to_modes(degree, vioreanu_rokhlin(degree).nodes);
   auto const modes =
-      uninitialized<Rows>("kqbx::sources::modes", stage1.surface.size(), parts.size() * n);
+      uninitialized<Rows>("kqbx::sources::modes", count(density) / n, parts.size() * n);
   for_each_task(
       Exec{}, "kqbx::sources::to_modes", count(modes), Scratch::bytes<double>(2 * n),
       KOKKOS_LAMBDA(Index e, Scratch scratch) {
@@ -52,41 +59,55 @@ Rows density_modes(Stage1 const& stage1, Values const& density, Range parts) {
   return modes;
 }
 
-Quadrature::Quadrature(Stage1 const& stage1, Patches patches, int degree, double sign)
-    : elements_(stage1.surface.elements), patches_(std::move(patches)),
-      rule_(xiao_gimbutas(degree)), interpolation_(stage1.parameters.target_degree, rule_.nodes),
-      positions_(uninitialized<Points>("kqbx::sources::positions", node_count(patches_, rule_))) {
+Quadrature::Quadrature(Stage1 const& stage1, Matrix3 const& conormal, Patches patches, int degree,
+                       double sign)
+    : elements_(stage1.surface.elements), conormal_(conormal), patches_(std::move(patches)),
+      rule_(xiao_gimbutas(degree)), interpolation_(stage1.parameters.target_degree, rule_.nodes) {
   for (double& weight : rule_.weights) weight *= sign;
 }
 
-Points const& Quadrature::unplaced_positions() {
-  sample_into({0, positions_, {}, {}}, elements_, patches_, rule_, {});
-  return positions_;
+// Sampling twice takes less memory than a sorted copy would.
+Points Quadrature::unplaced_positions() const {
+  auto positions = uninitialized<Points>("kqbx::sources::positions", size());
+  sample_into({0, positions, {}, {}}, elements_, patches_, rule_, {});
+  return positions;
 }
 
 void Quadrature::place(Indices const& order) {
-  // Sampling again takes less memory than a sorted copy would.
+  release();
   places_ = inverse_permutation(order);
-  weights_ = uninitialized<Reals>("kqbx::sources::weights", size());
-  sample_into({0, positions_, {}, weights_}, elements_, patches_, rule_, places_);
+}
+
+void Quadrature::prepare(bool with_dipoles) {
+  Nodes fresh;
+  if (nodes_.size() == 0) {
+    nodes_.positions = fresh.positions = uninitialized<Points>("kqbx::sources::positions", size());
+    nodes_.weights = fresh.weights = uninitialized<Reals>("kqbx::sources::weights", size());
+  }
+  if (with_dipoles && count(nodes_.normals) == 0)
+    nodes_.normals = fresh.normals = uninitialized<Points>("kqbx::sources::normals", size());
+  if (fresh.size() > 0 || count(fresh.normals) > 0)
+    sample_into(fresh, elements_, patches_, rule_, places_);
+  if (!conormal_.is_identity()) transform(conormal_, fresh.normals);
 }
 
 Sources Quadrature::sources(Rows const& single_layer, Rows const& double_layer) {
-  Index const n = count(positions_);
+  prepare(count(double_layer) > 0);
   auto const strengths = [&](Rows const& modes, Columns& store) {
     if (count(modes) == 0) return Columns{};
     if (count(store) == 0)
-      store = uninitialized<Columns>("kqbx::sources::strengths", n,
+      store = uninitialized<Columns>("kqbx::sources::strengths", size(),
                                      modes.extent(1) / interpolation_.own_size());
-    weigh(store, modes, interpolation_, patches_, weights_, places_);
+    weigh(store, modes, interpolation_, patches_, nodes_.weights, places_);
     return store;
   };
-  if (count(double_layer) > 0 && count(normals_) == 0) {
-    normals_ = uninitialized<Points>("kqbx::sources::normals", n);
-    sample_into({0, {}, normals_, {}}, elements_, patches_, rule_, places_);
-  }
-  return {positions_, strengths(single_layer, charges_), strengths(double_layer, dipoles_),
-          normals_};
+  return {nodes_.positions, strengths(single_layer, charges_), strengths(double_layer, dipoles_),
+          nodes_.normals};
+}
+
+void Quadrature::release() {
+  nodes_ = {};
+  charges_ = dipoles_ = {};
 }
 
 } // namespace kqbx::detail

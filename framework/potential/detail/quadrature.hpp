@@ -9,36 +9,41 @@
 namespace kqbx::detail {
 
 /// Real or imaginary parts of a density, as coefficients: [element][part * modes + mode].
-Rows density_modes(Stage1 const& stage1, Values const& density, Range parts);
+Rows density_modes(int degree, Values const& density, Range parts);
 
 /// Sources are numbered patch after patch, and stored at their places in the tree.
 class Quadrature {
 public:
-  /// All weights are multiplied by `sign`.
-  Quadrature(Stage1 const& stage1, Patches patches, int degree, double sign = 1);
+  /// Takes no memory for sources until they are asked for. All weights are multiplied by `sign`.
+  Quadrature(Stage1 const& stage1, Matrix3 const& conormal, Patches patches, int degree,
+             double sign = 1);
 
   Patches const& patches() const { return patches_; }
-  Index nodes_per_patch() const { return interpolation_.size(); }
-  Index size() const { return count(positions_); }
-  /// Patch after patch, for building a tree. Only before place().
-  Points const& unplaced_positions();
-  /// `order` is Fmm::source_order(), or empty to stay patch after patch.
+  /// Of densities.
+  PatchInterpolation const& interpolation() const { return interpolation_; }
+  Index size() const { return node_count(patches_, rule_); }
+
+  /// Patch after patch, for building a tree.
+  Points unplaced_positions() const;
+  /// `order` is Fmm::source_order(). Without this call, sources stay patch after patch.
   void place(Indices const& order);
 
+  /// Samples what sources() will need of the geometry.
+  void prepare(bool with_dipoles);
   /// The sources of the two layers, either of which may be empty, from density_modes. They share
   /// memory with those of the next call.
   Sources sources(Rows const& single_layer, Rows const& double_layer);
+  /// Gives back the memory of the sources.
+  void release();
 
 private:
   Elements elements_;
+  Matrix3 conormal_;
   Patches patches_;
   TriangleRule rule_;
-  PatchInterpolation interpolation_; // of densities
+  PatchInterpolation interpolation_;
   Indices places_;
-  Reals weights_; // patch after patch
-  Points positions_;
-  // Made when they are first needed.
-  Points normals_;
+  Nodes nodes_; // with conormals for normals
   Columns charges_;
   Columns dipoles_;
 };

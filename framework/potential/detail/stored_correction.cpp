@@ -1,0 +1,219 @@
+#include <kqbx/potential/detail/stored_correction.hpp>
+
+namespace kqbx::detail {
+namespace {
+
+/// The rows of one panel set that belong to each element, patch after patch.
+struct SetRows {
+  Csr<Index> patches; // [element]
+  Csr<Index> centres; // [patch]
+  Offsets starts;     // [element + 1], into rows
+  Array<EntryRow> rows;
+  std::vector<Offset> host_starts;
+  Patches all_patches;
+  PatchInterpolation interpolation;
+  Rows reduction; // [source][own node]: the transpose of the interpolation, filled up with zeros
+  Sources sources;
+};
+
+SetRows arrange(NearCorrection::Part& part, Index elements, Rows const& single_layer,
+                Rows const& double_layer) {
+  Patches const all = part.quadrature.patches();
+  PatchInterpolation const interpolation = part.quadrature.interpolation();
+  Index const n = interpolation.size();
+  Csr<Index> const patches = group_by(
+      generate<Index>(
+          "kqbx::stored::elements", count(all), KOKKOS_LAMBDA(Index p) { return all(p).element; }),
+      elements);
+  Csr<Index> const centres = transpose(part.used, count(all));
+  auto const rows = build_csr<EntryRow>(
+      "kqbx::stored::rows", elements, KOKKOS_LAMBDA(Index e, RowWriter<EntryRow> & row) {
+        for (Index const p : patches.row(e)) {
+          for (Index const c : centres.row(p)) row.add({c, p * n});
+        }
+      });
+  auto const table = on_host(interpolation.table);
+  auto const reduction = tabulate<Rows>(
+      "kqbx::stored::reduction", EntryBatch::padded(n), interpolation.own_size(),
+      [&](Index source, Index own) { return source < n ? table(own, source) : 0.0; });
+  return {patches,
+          centres,
+          rows.starts,
+          rows.entries,
+          to_vector(rows.starts),
+          all,
+          interpolation,
+          reduction,
+          part.quadrature.sources(single_layer, double_layer)};
+}
+
+/// Takes the entries of some elements from sources to modes, and adds them to `sums`, which
+/// begins with the first row of the first element.
+void reduce(SetRows const& set, Range elements, Rows const& entries,
+            Csr<Index> const& element_centres, int parts, Rows const& sums) {
+  constexpr int group = 24; // centres at a time
+  auto const patches = set.patches;
+  auto const centres = set.centres;
+  auto const starts = set.starts;
+  auto const all_patches = set.all_patches;
+  auto const interpolation = set.interpolation;
+  auto const reduction = set.reduction;
+  int const n = interpolation.own_size();
+  std::size_t const bytes =
+      Scratch::bytes<double>(n * n) + 2 * Scratch::bytes<double>(group * parts * n);
+  for_each_task(
+      Exec{}, "kqbx::stored::reduce", elements.size(), bytes,
+      KOKKOS_LAMBDA(Index i, Scratch scratch) {
+        auto* const modes = scratch.take<double>(n * n); // [own node][mode]
+        auto* const by_node = scratch.take<double>(group * parts * n);
+        auto* const by_mode = scratch.take<double>(group * parts * n);
+        Index const e = elements.begin + i;
+        Offset entry = starts(e) - starts(elements.begin);
+        for (Index const p : patches.row(e)) {
+          interpolation.for_each_pack(
+              all_patches(p), [&](int first, int lanes, simd::Pack u, simd::Pack v) {
+                for_each_mode(interpolation.degree, u, v, [&](int mode, simd::Pack value) {
+                  for (int l = 0; l < lanes; ++l)
+                    modes[(first + l) * n + mode] = simd::lane(value, l);
+                });
+              });
+          Offset row = element_centres.starts(e);
+          for (Index first = 0; first < centres.row(p).size(); first += group) {
+            int const size = math::min(centres.row(p).size() - first, int{group});
+            multiply_rows(size * parts, &entries(entry * parts, 0), reduction, by_node);
+            multiply_rows(size * parts, by_node, RowMatrix{modes, n, n}, by_mode);
+            entry += size;
+            for (int k = 0; k < size; ++k) {
+              while (element_centres.entries(row) != centres.row(p)[first + k]) ++row;
+              double* const to = &sums((row - element_centres.starts(elements.begin)) * parts, 0);
+              for (int j = 0; j < parts * n; ++j) to[j] += by_mode[k * parts * n + j];
+            }
+          }
+        }
+      });
+}
+
+template <class Matrix> void store(Matrix const& matrix, Offset first_row, Rows const& sums) {
+  using T = typename Matrix::value_type;
+  T* const to = matrix.data() + first_row * matrix.extent(1);
+  for_each(
+      "kqbx::stored::store", static_cast<Offset>(sums.size()),
+      KOKKOS_LAMBDA(Offset i) { to[i] = static_cast<T>(sums.data()[i]); });
+}
+
+template <class T>
+KOKKOS_FORCEINLINE_FUNCTION double dot_row(T const* row, double const* x, int n) {
+  simd::Pack sums{};
+  int j = 0;
+  for (; j + simd::width <= n; j += simd::width)
+    sums += simd::from_lanes([&](int l) { return static_cast<double>(row[j + l]); }) *
+            simd::load(x + j);
+  double total = simd::lane_sum(sums);
+  for (; j < n; ++j) total += row[j] * x[j];
+  return total;
+}
+
+template <class Matrix>
+void multiply(Matrix const& matrix, Offsets const& starts, Rows const& density,
+              Rows const& products) {
+  auto const n = static_cast<int>(matrix.extent(1));
+  for_each_uneven(
+      "kqbx::stored::multiply", count(density), KOKKOS_LAMBDA(Index e) {
+        double const* const x = &density(e, 0);
+        for (Offset r = starts(e); r < starts(e + 1); ++r) {
+          if (products.extent(1) == 1) {
+            products(r, 0) = dot_row(&matrix(r, 0), x, n);
+          } else {
+            products(r, 0) =
+                dot_row(&matrix(2 * r, 0), x, n) - dot_row(&matrix(2 * r + 1, 0), x + n, n);
+            products(r, 1) =
+                dot_row(&matrix(2 * r, 0), x + n, n) + dot_row(&matrix(2 * r + 1, 0), x, n);
+          }
+        }
+      });
+}
+
+Csr<Index> centres_of_elements(NearCorrection::Part const& removal, Index elements) {
+  Patches const patches = removal.quadrature.patches();
+  Indices const used = removal.used.entries;
+  return transpose(
+      {removal.used.starts, generate<Index>(
+                                "kqbx::stored::near", count(used),
+                                KOKKOS_LAMBDA(Index k) { return patches(used(k)).element; })},
+      elements);
+}
+
+void add_products(Csr<Index> const& rows, Rows const& products, Rows const& values) {
+  for_each(
+      "kqbx::stored::sum", rows.rows(), KOKKOS_LAMBDA(Index c) {
+        for (Index const r : rows.row(c)) {
+          for (std::size_t part = 0; part < products.extent(1); ++part)
+            values(c, part) += products(r, part);
+        }
+      });
+}
+
+} // namespace
+
+std::size_t StoredCorrection::bytes(NearCorrection const& correction, Scalar scalar,
+                                    Precision precision) {
+  if (correction.parts().empty()) return 0;
+  auto const& removal = correction.parts()[0];
+  std::size_t const row = (precision == Precision::single ? sizeof(float) : sizeof(double)) *
+                              removal.quadrature.interpolation().own_size() +
+                          sizeof(double);
+  return removal.used.entries.size() * (parts_of(scalar) * row + 2 * sizeof(Index));
+}
+
+StoredCorrection::StoredCorrection(NearCorrection& correction, Kernel const& kernel,
+                                   Rows const& single_layer, Rows const& double_layer,
+                                   Quantity quantity, Precision precision, Monitor* monitor) {
+  Stage const timer(monitor, "store_near_field");
+  Index const elements = std::max(count(single_layer), count(double_layer));
+  int const parts = parts_of(kernel.traits().scalar);
+  std::vector<SetRows> sets;
+  for (auto& part : correction.parts())
+    sets.push_back(arrange(part, elements, single_layer, double_layer));
+  int const modes = sets[0].interpolation.own_size();
+  centres_ = centres_of_elements(correction.parts()[0], elements);
+  rows_ = group_by(centres_.entries, count(correction.centres().balls));
+  std::size_t const rows = centres_.entries.size();
+  products_ = uninitialized<Rows>("kqbx::stored::products", rows, parts);
+  if (precision == Precision::single) {
+    singles_ = uninitialized<decltype(singles_)>("kqbx::stored::matrix", rows * parts, modes);
+  } else {
+    doubles_ = uninitialized<Rows>("kqbx::stored::matrix", rows * parts, modes);
+  }
+
+  auto const row_starts = to_vector(centres_.starts);
+  Index const step = 8 * Exec{}.concurrency();
+  Reals buffer;
+  for (Range block{0, std::min(step, elements)}; !block.empty();
+       block = {block.end, std::min(block.end + step, elements)}) {
+    timer.progress(static_cast<double>(block.begin) / elements);
+    Rows const sums("kqbx::stored::sums", (row_starts[block.end] - row_starts[block.begin]) * parts,
+                    modes);
+    for (SetRows const& set : sets) {
+      auto const entry_rows =
+          slice(set.rows, set.host_starts[block.begin], set.host_starts[block.end]);
+      std::size_t const needed = entry_rows.size() * parts * count(set.reduction);
+      if (needed == 0) continue;
+      // Zeros, since the reduction meets what lies beyond the sources of a row.
+      if (buffer.size() < needed) buffer = Reals("kqbx::stored::entries", needed + needed / 2);
+      Rows const entries(buffer.data(), entry_rows.size() * parts, count(set.reduction));
+      kernel.entries(Exec{}, set.sources, correction.centres(),
+                     {quantity, entry_rows, set.interpolation.size(), entries});
+      reduce(set, block, entries, centres_, parts, sums);
+    }
+    precision == Precision::single ? store(singles_, row_starts[block.begin] * parts, sums)
+                                   : store(doubles_, row_starts[block.begin] * parts, sums);
+  }
+}
+
+void StoredCorrection::add(Rows const& density, Field const& field) const {
+  singles_.size() > 0 ? multiply(singles_, centres_.starts, density, products_)
+                      : multiply(doubles_, centres_.starts, density, products_);
+  add_products(rows_, products_, field.values);
+}
+
+} // namespace kqbx::detail

@@ -1,0 +1,73 @@
+#include <kqbx/potential/detail/error_model.hpp>
+#include <kqbx/potential/evaluator.hpp>
+
+namespace kqbx {
+
+Evaluator::Evaluator(std::shared_ptr<Kernel const> kernel, Geometry const& geometry,
+                     Operator const& op, Side side, SurfaceData density, Accuracy accuracy,
+                     Monitor* monitor)
+    : kernel_(std::move(kernel)), topology_(geometry.topology), op_(op), side_(side),
+      density_(std::move(density)), accuracy_(std::move(accuracy)), monitor_(monitor),
+      start_(discretize(*kernel_, geometry, op_, density_, accuracy_, monitor)) {}
+
+Evaluation Evaluator::at_nodes() const {
+  Evaluation result = evaluate(std::nullopt, 0);
+  if (density_.home) result.stage1 = start_.stage1;
+  return result;
+}
+
+Evaluation Evaluator::at(Points const& targets, double scale) const {
+  return evaluate(targets, scale);
+}
+
+Evaluation Evaluator::evaluate(std::optional<Points> const& targets, double scale) const {
+  Parameters const& parameters = start_.parameters;
+  Evaluation result;
+  detail::ElementErrors errors;
+  auto const round = [&](Stage1 const& stage1) {
+    bool const own_nodes =
+        !targets && (!density_.home || stage1.surface.size() == start_.stage1.surface.size());
+    Association const served =
+        own_nodes ? associate_nodes(stage1, side_)
+                  : associate_targets(stage1, targets.value_or(start_.stage1.nodes.positions),
+                                      side_, monitor_);
+    LayerPotential potential(kernel_, stage1, served, parameters, monitor_);
+    Values const density = density_.sample(stage1);
+    std::vector<int> orders{parameters.qbx_order};
+    if (accuracy_.adaptivity != Adaptivity::none)
+      orders.push_back(detail::comparison_order(parameters.qbx_order));
+    std::vector<Table> const outputs =
+        potential.apply(densities_of(op_, density), op_.output, orders);
+    result = {outputs[0], {}, stage1, parameters, potential.size()};
+    result.parameters.fmm = potential.fmm().parameters();
+    if (accuracy_.adaptivity == Adaptivity::none || count(result.values) == 0) return false;
+
+    // Splitting cannot tell more of a density that was given at nodes.
+    errors = {density_.home ? Reals{} : detail::density_errors(stage1, op_, density),
+              detail::truncation_errors(stage1, served, outputs[0], outputs[1])};
+    // Values that are zero to the tolerance are judged against the density, and so are those that
+    // are small only because their targets are far.
+    double const typical = largest(density) * detail::typical_gain(stage1, kernel_->traits(), op_);
+    double size = std::max(scale, detail::output_scale(result.values));
+    if (size < 10 * accuracy_.tolerance * typical ||
+        potential.size().panel_sources + potential.size().centres == 0)
+      size = std::max(size, typical);
+    int const derivatives = op_.output == Output::value ? 0 : 1;
+    result.estimate =
+        errors.estimate(stage1, size, size * detail::parameter_error(parameters, derivatives));
+    if (density_.home) {
+      Reals const given =
+          detail::density_errors(start_.stage1, op_, density_.sample(start_.stage1));
+      result.estimate =
+          result.estimate.merged(detail::ElementErrors{given, {}}.estimate(start_.stage1, size, 0));
+    }
+    return true;
+  };
+
+  if (!round(start_.stage1)) return result;
+  detail::Refiner refiner(topology_, accuracy_, monitor_);
+  refiner.run(result.stage1, errors, result.estimate, round);
+  return result;
+}
+
+} // namespace kqbx

@@ -1,0 +1,41 @@
+// A layer potential to a tolerance, at any points.
+#pragma once
+
+#include <kqbx/potential/accuracy.hpp>
+
+namespace kqbx {
+
+struct Evaluation {
+  Table values;
+  Estimate estimate;     // zero with Adaptivity::none
+  Stage1 stage1;         // the last that was used
+  Parameters parameters; // with nothing left to choose
+  PlanSize size;
+};
+
+class Evaluator {
+public:
+  /// `side` is for targets on the surface. The monitor has to outlive the object.
+  Evaluator(std::shared_ptr<Kernel const> kernel, Geometry const& geometry, Operator const& op,
+            Side side, SurfaceData density, Accuracy accuracy, Monitor* monitor = nullptr);
+
+  /// At the nodes of the result's stage1. For a density with a home, that is its home.
+  Evaluation at_nodes() const;
+  /// Each call refines for its own targets, so batches of them take no more memory than one.
+  /// The tolerance is relative to the largest value here, or to `scale` if that is larger.
+  Evaluation at(Points const& targets, double scale = 0) const;
+
+private:
+  Evaluation evaluate(std::optional<Points> const& targets, double scale) const;
+
+  std::shared_ptr<Kernel const> kernel_;
+  Topology topology_;
+  Operator op_;
+  Side side_;
+  SurfaceData density_;
+  Accuracy accuracy_;
+  Monitor* monitor_;
+  Discretization start_;
+};
+
+} // namespace kqbx

@@ -1,0 +1,35 @@
+// Restarted GMRES. Its results do not depend on the number of threads.
+#pragma once
+
+#include <kqbx/potential/values.hpp>
+
+#include <functional>
+
+namespace kqbx {
+
+using LinearOperator = std::function<Values(Values const&)>;
+
+struct GmresOptions {
+  double tolerance = 1e-8; // for the norm of the residual over that of the right-hand side
+  int max_iterations = 500;
+  int restart = 200;
+  /// Called after each iteration.
+  std::function<void(int iteration, double residual)> observe;
+};
+
+enum class GmresOutcome { converged, stalled, out_of_iterations };
+
+struct GmresResult {
+  Values solution; // the best iterate
+  GmresOutcome outcome = GmresOutcome::converged;
+  int iterations = 0;
+  double residual = 0;
+  /// The least singular value of the operator on the Krylov spaces.
+  double least_gain = infinity;
+};
+
+/// `guess` may be empty. For a right-hand side of zeros the operator is never called.
+GmresResult gmres(LinearOperator const& apply, Values const& rhs, Values const& guess,
+                  GmresOptions const& options);
+
+} // namespace kqbx

@@ -1,0 +1,83 @@
+// Boundary value problems, for any kernel. docs/solving.md has the formulations.
+#pragma once
+
+#include <kqbx/potential/evaluator.hpp>
+#include <kqbx/solve/gmres.hpp>
+
+namespace kqbx {
+
+enum class Condition { dirichlet, neumann };
+
+/// The interior is the solid, and the exterior is all else, cavities included. Neumann data are
+/// derivatives along the normal that points out of the solid.
+struct Problem {
+  Condition condition = Condition::dirichlet;
+  Side side = Side::exterior;
+  SurfaceData data;
+};
+
+/// The problem whose solution has this field's values, or normal derivatives, on the surface.
+Problem problem_for(Kernel const& kernel, Condition condition, Side side, KnownField const& field);
+/// The exterior problem for the field that a sound-soft (Dirichlet) or sound-hard body scatters.
+Problem scattering_problem(Kernel const& kernel, Condition condition, KnownField const& incident);
+
+enum class NearField { stored, matrix_free };
+
+struct SolveOptions {
+  Accuracy accuracy;
+  std::optional<double> gmres_tolerance; // a twentieth of the tolerance unless given
+  int max_iterations = 500;
+  int restart = 200;
+  NearField near_field = NearField::stored; // if the memory limit allows
+  /// Stands between GMRES and the operator, for example to save its work and replay it.
+  std::function<Values(LinearOperator const&, Values const&)> intercept;
+};
+
+struct SolveReport {
+  GmresOutcome outcome = GmresOutcome::converged;
+  int iterations = 0; // on all discretizations
+  double residual = 0;
+  Estimate estimate;
+  Parameters parameters;
+  PlanSize size;
+  bool stored_near_field = false;
+};
+
+struct SolutionValues {
+  Table values;
+  Indices outside; // the targets that are not in the problem's domain; their values are 0
+};
+
+namespace detail {
+struct SolvedProblem;
+}
+
+class Solution {
+public:
+  explicit Solution(std::shared_ptr<detail::SolvedProblem const> solved)
+      : solved_(std::move(solved)) {}
+
+  SolveReport const& report() const;
+  Stage1 const& stage1() const;
+  /// The solution is representation() of density(), apart from the constants of Neumann problems.
+  Values const& density() const;
+  Operator const& representation() const;
+
+  /// Targets on the surface get the limit from the problem's side. Where a Neumann problem leaves
+  /// a constant open, the solution's mean over the boundary of that region is 0.
+  SolutionValues at(Points const& targets, Output output = Output::value) const;
+  Table at_nodes(Output output = Output::value) const;
+  /// The limit of r exp(-ikr) u(r direction), for an exterior problem.
+  Values far_field(Points const& directions) const;
+
+private:
+  std::shared_ptr<detail::SolvedProblem const> solved_;
+};
+
+/// The monitor has to outlive the solution. `output` is the most that will be asked of it, since
+/// derivatives need a finer discretization.
+Solution solve(std::shared_ptr<Kernel const> kernel, Geometry const& geometry,
+               Problem const& problem, SolveOptions const& options = {}, Monitor* monitor = nullptr,
+               Output output = Output::value);
+
+} // namespace kqbx
