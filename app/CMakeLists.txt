@@ -1,0 +1,6 @@
+add_executable(kqbx_command main.cpp arguments.cpp commands.cpp console.cpp inputs.cpp summary.cpp)
+target_link_libraries(kqbx_command PRIVATE kqbx_studies CLI11::CLI11)
+target_compile_definitions(kqbx_command PRIVATE KQBX_VERSION="${PROJECT_VERSION}")
+set_target_properties(kqbx_command PROPERTIES OUTPUT_NAME kqbx)
+add_dependencies(kqbx_command kqbx_plugins)
+kqbx_compile_options(kqbx_command)

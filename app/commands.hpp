@@ -1,0 +1,23 @@
+#pragma once
+
+#include "arguments.hpp"
+#include "console.hpp"
+
+#include <kqbx/plugin/registry.hpp>
+
+namespace kqbx::app {
+
+struct Invocation {
+  Arguments const& arguments;
+  Registry const& registry;
+  Console& console;
+  Stopwatch stopwatch;
+};
+
+ExitStatus run_kernels(Invocation const& call);
+ExitStatus run_mesh(Invocation const& call);
+ExitStatus run_eval(Invocation const& call);
+ExitStatus run_solve(Invocation const& call);
+ExitStatus run_study(Invocation const& call);
+
+} // namespace kqbx::app

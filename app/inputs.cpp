@@ -1,0 +1,90 @@
+#include "inputs.hpp"
+
+#include <kqbx/core/detail/text.hpp>
+#include <kqbx/io/surface_values.hpp>
+
+#include <unistd.h>
+
+namespace kqbx::app {
+namespace {
+
+bool take_prefix(std::string_view& text, std::string_view prefix) {
+  bool const found = text.substr(0, prefix.size()) == prefix;
+  if (found) text.remove_prefix(prefix.size());
+  return found;
+}
+
+Vec3 to_vec3(std::string_view text, std::string_view form) {
+  auto const x = detail::parse_reals(text, 3, form);
+  return {x[0], x[1], x[2]};
+}
+
+std::optional<KnownField> named_field(std::string_view text,
+                                      std::shared_ptr<Kernel const> const& kernel) {
+  if (take_prefix(text, "point:")) return point_sources(kernel, {to_vec3(text, "point:X,Y,Z")});
+  if (take_prefix(text, "plane-wave:"))
+    return plane_wave(*kernel, to_vec3(text, "plane-wave:DX,DY,DZ"));
+  if (!take_prefix(text, "constant:")) return std::nullopt;
+  auto const value = detail::parse_complex(text);
+  if (!value || !std::isfinite(std::abs(*value)))
+    throw InputError("'{}' is not a finite number, as in constant:1 or constant:1+2i", text);
+  return constant_field(*value);
+}
+
+} // namespace
+
+SurfaceData load_data(Invocation const& call, std::shared_ptr<Kernel const> const& kernel,
+                      LoadedGeometry const& geometry, Trace trace) {
+  std::string_view text = call.arguments.data;
+  if (take_prefix(text, "value:")) trace = Trace::value;
+  if (take_prefix(text, "normal:")) trace = Trace::normal_derivative;
+  if (auto const field = named_field(text, kernel)) {
+    if (trace == Trace::value) return trace_of(*field);
+    if (take_prefix(text, "constant:"))
+      call.console.notice(
+          "the normal derivative of a constant field is 0; for constant data say value:constant:V");
+    return normal_derivative_of(*field, kernel->traits().conormal);
+  }
+  auto const nodes = [&] {
+    return discretize(*kernel, geometry, call.arguments.accuracy(kernel->traits()), &call.console)
+        .stage1;
+  };
+  return read_surface_data(call.arguments.data, geometry, nodes, &call.console);
+}
+
+TargetStream::TargetStream(Invocation const& call)
+    : arguments_(call.arguments), console_(call.console) {
+  if (arguments_.output) require_writable(*arguments_.output, OutputKind::values);
+  if (arguments_.grid) grid_ = Grid::parse(*arguments_.grid);
+  if (arguments_.targets) listed_ = read_targets(*arguments_.targets, &console_);
+}
+
+void TargetStream::write(std::function<Table(Points const&)> const& evaluate) const {
+  constexpr Offset batch = 1 << 19;
+  bool const is_seen = arguments_.output || !arguments_.json;
+  PointWriter writer(arguments_.output, size(), grid_);
+  for (Offset begin = 0; begin == 0 || begin < size(); begin += batch) {
+    Offset const end = std::min(begin + batch, size());
+    if (size() > batch)
+      console_.tell(fmt::format("targets {} to {} of {}", begin + 1, end, size()));
+    Points const points = grid_ ? grid_->points(begin, end)
+                                : to_points({listed_.begin() + begin, listed_.begin() + end});
+    Table const values = evaluate(points);
+    console_.clear();
+    if (is_seen) writer.append(points, complex_columns(values));
+  }
+  if (is_seen) writer.commit();
+}
+
+void TargetStream::write_nodes(Stage1 const& stage1, std::function<Table()> const& evaluate) const {
+  if (!arguments_.output && arguments_.json) return;
+  if (!arguments_.output && isatty(STDOUT_FILENO) == 1) {
+    console_.notice(fmt::format(
+        "not filling the terminal with the values at {} nodes; give -o FILE or --targets FILE",
+        stage1.nodes.size()));
+    return;
+  }
+  write_at_nodes(arguments_.output, stage1, complex_columns(evaluate()));
+}
+
+} // namespace kqbx::app

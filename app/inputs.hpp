@@ -1,0 +1,36 @@
+// The DATA and the targets of the command line.
+#pragma once
+
+#include "commands.hpp"
+
+#include <kqbx/io/output.hpp>
+
+namespace kqbx::app {
+
+/// What is taken of a named field unless the user says "value:" or "normal:".
+enum class Trace { value, normal_derivative };
+
+SurfaceData load_data(Invocation const& call, std::shared_ptr<Kernel const> const& kernel,
+                      LoadedGeometry const& geometry, Trace trace);
+
+/// The targets of --targets or --grid, in batches, and the file for their values.
+class TargetStream {
+public:
+  /// Reads and checks all that it can, so that mistakes show before the long work.
+  explicit TargetStream(Invocation const& call);
+
+  bool wants_nodes() const { return !grid_ && !arguments_.targets; }
+  Offset size() const { return grid_ ? grid_->size() : static_cast<Offset>(listed_.size()); }
+  /// Writes what evaluate(batch) gives.
+  void write(std::function<Table(Points const&)> const& evaluate) const;
+  /// Writes what evaluate() gives at the nodes, if anyone will see it.
+  void write_nodes(Stage1 const& stage1, std::function<Table()> const& evaluate) const;
+
+private:
+  Arguments const& arguments_;
+  Console& console_;
+  std::optional<Grid> grid_;
+  std::vector<Vec3> listed_;
+};
+
+} // namespace kqbx::app

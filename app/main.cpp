@@ -1,0 +1,67 @@
+#include "commands.hpp"
+
+namespace kqbx::app {
+namespace {
+
+ExitStatus dispatch(Arguments const& arguments) {
+  Console console(arguments.quiet);
+  Registry registry = Registry::with_installed_plugins();
+  for (std::string const& plugin : arguments.plugins) registry.load(plugin);
+  Invocation const call{arguments, registry, console, {}};
+  switch (arguments.command) {
+  case Command::mesh: return run_mesh(call);
+  case Command::eval: return run_eval(call);
+  case Command::solve: return run_solve(call);
+  case Command::study: return run_study(call);
+  case Command::kernels: break;
+  }
+  return run_kernels(call);
+}
+
+ExitStatus run(std::vector<char*> const& words) {
+  // Kokkos gets only its own flags, or it would answer --help too.
+  std::vector<char*> for_kokkos{words[0]};
+  std::vector<std::string> own;
+  for (std::size_t i = 1; i < words.size(); ++i) {
+    std::string_view(words[i]).rfind("--kokkos-", 0) == 0 ? for_kokkos.push_back(words[i])
+                                                          : own.push_back(words[i]);
+  }
+  auto const parsed = parse_arguments(own);
+  if (auto const* const status = std::get_if<ExitStatus>(&parsed)) return *status;
+  auto const& arguments = std::get<Arguments>(parsed);
+  if (arguments.threads) {
+    require_between("--threads", *arguments.threads, 1, 512);
+    setenv("KOKKOS_NUM_THREADS", std::to_string(*arguments.threads).c_str(), 1);
+  }
+  setenv("OMP_PROC_BIND", "false",
+         0); // It is what OpenMP does unasked, and Kokkos warns unless told.
+  auto size = static_cast<int>(for_kokkos.size());
+  for_kokkos.push_back(nullptr);
+  Kokkos::ScopeGuard const kokkos(size, for_kokkos.data());
+  return dispatch(arguments);
+}
+
+int fail(ExitStatus status, char const* kind, char const* message) {
+  std::fprintf(stderr, "kqbx: %s: %s\n", kind, message);
+  return static_cast<int>(status);
+}
+
+} // namespace
+} // namespace kqbx::app
+
+int main(int argc, char** argv) {
+  using kqbx::app::ExitStatus;
+  using kqbx::app::fail;
+  try {
+    return static_cast<int>(kqbx::app::run({argv, argv + argc}));
+  } catch (kqbx::InputError const& error) {
+    return fail(ExitStatus::bad_input, "error", error.what());
+  } catch (std::filesystem::filesystem_error const& error) {
+    return fail(ExitStatus::bad_input, "error", error.what());
+  } catch (std::bad_alloc const&) {
+    return fail(ExitStatus::bad_input, "error",
+                "out of memory; raise --tol, or take a coarser mesh or fewer targets");
+  } catch (std::exception const& error) {
+    return fail(ExitStatus::internal_error, "internal error", error.what());
+  }
+}

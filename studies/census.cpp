@@ -1,0 +1,123 @@
+#include "census.hpp"
+
+#include <kqbx/potential/detail/quadrature.hpp>
+#include <kqbx/refine/stage2.hpp>
+
+namespace kqbx::studies {
+namespace {
+
+Particles particles_of(Context const& context, std::string const& geometry,
+                       RefinementParameters const& parameters) {
+  Stage1 const stage1 = refine_stage1(context.load(geometry).surface, parameters, &context.monitor);
+  detail::Quadrature const quadrature(
+      stage1, {}, refine_stage2(stage1, centres_of(stage1.centres), &context.monitor),
+      parameters.quadrature_degree);
+  require_memory(50.0 * quadrature.size(), context.parameters().max_memory,
+                 "the tree of " + geometry, "take a smaller geometry");
+  return {quadrature.unplaced_positions(), stage1.centres, {}};
+}
+
+/// The mean number of sources in the cube of half side 4 sqrt(3) r / t_f around a centre.
+double mean_neighbourhood(Tree const& tree, Particles const& particles) {
+  Index const stride = (count(particles.centres) / 1000) | 1; // odd, so that both sides are met
+  Index const samples = count(particles.centres) / stride;
+  Boxes const boxes = tree.boxes;
+  Indices const order = tree.source_order;
+  double const factor = 4 * sqrt3 / tree.parameters.confinement_factor;
+  auto const counts = generate<Offset>(
+      "kqbx::studies::neighbourhood", samples, KOKKOS_LAMBDA(Index i) {
+        Ball const cube{particles.centres(i * stride).centre,
+                        factor * particles.centres(i * stride).radius};
+        Offset inside = 0;
+        walk(boxes, 0, [&](Index b) {
+          Box const& box = boxes(b);
+          bool const whole = max_norm(box.centre - cube.centre) + box.radius <= cube.radius;
+          if (whole) inside += box.sources.size();
+          if (whole || !box.touches(cube.centre, cube.radius)) return false;
+          for (Index s = box.sources.begin; box.is_leaf() && s < box.sources.end; ++s) {
+            inside +=
+                max_norm(point(particles.sources, order(s)) - cube.centre) <= cube.radius ? 1 : 0;
+          }
+          return true;
+        });
+        return inside;
+      });
+  return static_cast<double>(counts_to_starts(counts)) / samples;
+}
+
+double longest_row(Csr<Index> const& list) {
+  return maximum(
+      "kqbx::studies::longest", list.rows(),
+      KOKKOS_LAMBDA(Index b) { return 1.0 * list.row(b).size(); });
+}
+
+Json count_all(Particles const& particles, FmmParameters const& p) {
+  Tree const tree = build_tree(
+      particles, {p.max_particles.value(), p.confinement_factor, p.confinement, p.balance});
+  InteractionLists const lists = build_lists(tree, {p.min_multipole_sources.value()});
+  Boxes const boxes = tree.boxes;
+  double const leaf_list3 = maximum(
+      "kqbx::studies::leaf_list3", count(boxes), KOKKOS_LAMBDA(Index b) {
+        return boxes(b).is_leaf() ? 1.0 * (lists[List::list3_close].row(b).size() +
+                                           lists[List::list3_far].row(b).size())
+                                  : 0.0;
+      });
+  Json json{{"sources", count(particles.sources)},
+            {"centres", count(particles.centres)},
+            {"boxes", count(boxes)},
+            {"levels", tree.levels.size()},
+            {"leaf_list3", leaf_list3},
+            {"neighbourhood", mean_neighbourhood(tree, particles)}};
+  auto const interactions = count_interactions(tree, lists);
+  for (List const list : all_lists)
+    json[to_string(list)] = {interactions[list], longest_row(lists[list])};
+  return json;
+}
+
+} // namespace
+
+double Census::cost(List list, int qbx_order, int fmm_order) const {
+  double unit = qbx_order * qbx_order;
+  if (list == List::list2 || list == List::list3_far) unit = std::pow(fmm_order, 3);
+  if (list == List::list4_far) unit = fmm_order * fmm_order;
+  return unit * static_cast<double>(interactions[list]);
+}
+
+// Besides the lists: forming multipoles, a shift up and one down for each box, and a shift to each
+// centre and an evaluation there.
+double Census::total_cost(int qbx_order, int fmm_order) const {
+  double const p = fmm_order;
+  double total = static_cast<double>(sources) * p * p +
+                 static_cast<double>(2 * boxes + centres) * p * p * p +
+                 static_cast<double>(centres) * qbx_order * qbx_order;
+  for (List const list : all_lists) total += cost(list, qbx_order, fmm_order);
+  return total;
+}
+
+Parameters CensusTaker::parameters() const {
+  Parameters p = context_.parameters();
+  // The paper does not give it. This was the default of the authors' library.
+  if (!p.fmm.min_multipole_sources) p.fmm.min_multipole_sources = 30;
+  return p;
+}
+
+Census CensusTaker::take(std::string const& geometry, Parameters const& parameters) {
+  Json const json = context_.journal.entry(context_.key("census", geometry, parameters), [&] {
+    if (geometry_ != geometry) {
+      particles_ = {};
+      particles_ = particles_of(context_, geometry, parameters.refinement);
+      geometry_ = geometry;
+    }
+    context_.monitor.progress("lists of " + geometry, 0);
+    return count_all(particles_, parameters.fmm);
+  });
+  Census census{json["sources"],    json["centres"],      json["boxes"], json["levels"], {}, {},
+                json["leaf_list3"], json["neighbourhood"]};
+  for (List const list : all_lists) {
+    census.interactions[list] = json[to_string(list)][0];
+    census.longest_rows[list] = json[to_string(list)][1];
+  }
+  return census;
+}
+
+} // namespace kqbx::studies

@@ -1,0 +1,7 @@
+#pragma once
+
+namespace kqbx::studies {
+
+char const* source_commit();
+
+} // namespace kqbx::studies

@@ -1,0 +1,229 @@
+// The accuracy table: Green's formula for each pair of orders.
+#include "studies/formats.hpp"
+#include "studies/green_formula.hpp"
+#include "studies/picture.hpp"
+#include "studies/published.hpp"
+
+#include <algorithm>
+
+namespace kqbx::studies {
+namespace {
+
+struct GreenRow {
+  int fmm_order = 0;
+  int qbx_order = 0;
+  Residual residual;
+  double seconds = 0; // its share of the work
+};
+
+struct GreenTable {
+  std::string geometry;
+  std::vector<int> qbx_orders, fmm_orders;
+  Index stage2_elements = 0;
+  std::vector<GreenRow> rows;
+
+  GreenRow const* find(int fmm_order, int qbx_order) const {
+    auto const row = std::find_if(rows.begin(), rows.end(), [&](GreenRow const& r) {
+      return r.fmm_order == fmm_order && r.qbx_order == qbx_order;
+    });
+    return row == rows.end() ? nullptr : &*row;
+  }
+  /// The error at the highest FMM order, which stands for that of unaccelerated QBX.
+  double limit(int qbx_order) const {
+    return find(fmm_orders.back(), qbx_order)->residual.max_error;
+  }
+  /// The paper's rule: a higher FMM order was run, and changes nothing.
+  bool is_converged(int fmm_order, int qbx_order) const {
+    auto const agrees = [&](int p) {
+      return std::abs(find(p, qbx_order)->residual.max_error / limit(qbx_order) - 1) < 0.01;
+    };
+    return fmm_orders.size() > 1 && agrees(std::min(fmm_order, fmm_orders[fmm_orders.size() - 2]));
+  }
+};
+
+double acceleration_bound(int fmm_order) { return std::pow(0.75, fmm_order + 1); }
+
+std::vector<int> ascending(std::vector<int> orders, std::vector<int> const& fallback) {
+  if (orders.empty()) return fallback;
+  std::sort(orders.begin(), orders.end());
+  orders.erase(std::unique(orders.begin(), orders.end()), orders.end());
+  return orders;
+}
+
+/// One FMM order. The tree is the same for all, so they share the near field of each QBX order.
+Json compute_row(Context const& context, GreenFormula const& formula, Parameters const& parameters,
+                 std::vector<int> const& qbx_orders, Json const& near_key) {
+  Stopwatch const stopwatch;
+  std::vector<Values> totals(qbx_orders.size());
+  Json row;
+  for (Side const side : {Side::interior, Side::exterior}) {
+    LayerPotential potential = formula.plan(side, parameters);
+    row["stage2"] = potential.size().stage2_elements;
+    auto const far =
+        potential.apply(formula.densities(side), Output::value, qbx_orders, FieldPart::far);
+    for (std::size_t k = 0; k < qbx_orders.size(); ++k) {
+      Json const key{near_key, static_cast<int>(side), qbx_orders[k]};
+      auto near = context.journal.find_values(key);
+      if (!near) {
+        near = column(potential.apply(formula.densities(side), Output::value, {qbx_orders[k]},
+                                      FieldPart::near)[0],
+                      0);
+        context.journal.keep_values(key, *near);
+      }
+      totals[k] = combine(1, totals[k], 1, combine(1, *near, 1, column(far[k], 0)));
+    }
+  }
+  for (Values const& total : totals) {
+    Residual const residual = formula.measure(total);
+    row["errors"].push_back({residual.max_error, residual.l2_error});
+  }
+  row["seconds"] = stopwatch.seconds();
+  return row;
+}
+
+void compare_with_paper(GreenTable const& table, Context const& context, Index stage1_elements,
+                        Results& results) {
+  bool const same_setting =
+      context.is_laplace() && describe(context.parameters()) == describe(paper_parameters());
+  for (auto const& urchin : published::urchins) {
+    if (!same_setting || table.geometry != urchin.geometry) continue;
+    results.comparisons.push_back(
+        compare("stage-1 elements of " + table.geometry, urchin.stage1, stage1_elements, 1));
+    results.comparisons.push_back(
+        compare("stage-2 elements of " + table.geometry, urchin.stage2, table.stage2_elements, 1));
+    if (GreenRow const* const row = table.find(15, 5)) {
+      results.comparisons.push_back(
+          compare("largest error at (5, 15)", urchin.max_error, row->residual.max_error, 1.05));
+      results.comparisons.push_back(
+          compare("L2 error at (5, 15)", urchin.l2_error, row->residual.l2_error, 2));
+    }
+  }
+  if (!same_setting || table.geometry != "urchin:8") {
+    results.comparisons.push_back(
+        {"the table on urchin:8", "20 entries", "", Verdict::not_run, "--size paper runs it"});
+    return;
+  }
+  for (auto const& entry : published::green_table) {
+    GreenRow const* const row = table.find(entry.fmm_order, entry.qbx_order);
+    results.comparisons.push_back(compare(
+        fmt::format("p_qbx {}, p_fmm {}{}", entry.qbx_order, entry.fmm_order,
+                    entry.converged ? " (converged)" : ""),
+        entry.max_error, row != nullptr ? std::optional(row->residual.max_error) : std::nullopt,
+        entry.converged ? 1.05 : 2));
+  }
+}
+
+void present(GreenTable const& table, Results& results) {
+  Sheet rows{"green",
+             "Green's formula on " + table.geometry,
+             {"geometry", "qbx_order", "fmm_order", "max_error", "l2_error", "seconds"},
+             {}};
+  double worst = 0;
+  for (GreenRow const& r : table.rows) {
+    rows.rows.push_back({table.geometry, r.qbx_order, r.fmm_order, r.residual.max_error,
+                         r.residual.l2_error, r.seconds});
+    double const excess =
+        (r.residual.max_error - table.limit(r.qbx_order)) / acceleration_bound(r.fmm_order);
+    worst = excess < infinity ? std::max(worst, excess) : infinity;
+  }
+  if (table.fmm_orders.size() > 1) {
+    results.comparisons.push_back(
+        claim("additive error model", "error <= unaccelerated error + (3/4)^(p+1)",
+              fmt::format("at most {:.2g} of the last term", worst), worst <= 1));
+  }
+
+  Sheet grid{
+      "green_table", "The largest error; converged entries are bold", {"(3/4)^(p+1)", "p_fmm"}, {}};
+  Plot plot{"green",
+            "Green's formula on " + table.geometry,
+            {"p_fmm", Scale::linear},
+            {"largest error"},
+            {{"(3/4)^(p+1)", Origin::model, {}}}};
+  for (int const p : table.fmm_orders) {
+    grid.rows.push_back({acceleration_bound(p), p});
+    plot.series[0].points.emplace_back(p, acceleration_bound(p));
+  }
+  for (int const q : table.qbx_orders) {
+    grid.columns.push_back(fmt::format("p_qbx={}", q));
+    plot.series.push_back({fmt::format("p_qbx = {}", q), Origin::computed, {}});
+    for (std::size_t i = 0; i < table.fmm_orders.size(); ++i) {
+      double const error = table.find(table.fmm_orders[i], q)->residual.max_error;
+      grid.rows[i].emplace_back(error).emphasized = table.is_converged(table.fmm_orders[i], q);
+      plot.series.back().points.emplace_back(table.fmm_orders[i], error);
+    }
+    if (table.geometry != "urchin:8") continue;
+    plot.series.push_back({"published (Laplace)", Origin::published, {}});
+    for (auto const& entry : published::green_table) {
+      if (entry.qbx_order == q)
+        plot.series.back().points.emplace_back(entry.fmm_order, entry.max_error);
+    }
+  }
+  results.sheets = {grid, rows};
+  results.plots = {plot};
+}
+
+Picture picture_of(Stage1 const& stage1, std::string const& geometry) {
+  std::vector<double> sizes;
+  for (Resolution const& r : to_vector(stage1.resolution))
+    sizes.insert(sizes.end(), stage1.nodes.per_element, std::log10(r.stretch));
+  auto const [low, high] = std::minmax_element(sizes.begin(), sizes.end());
+  return {"green_surface",
+          fmt::format("{}, coloured by the stretch factor of its stage-1 elements, from {:.2g} "
+                      "(dark) to {:.2g}",
+                      geometry, std::pow(10, *low), std::pow(10, *high)),
+          draw_surface(stage1, sizes, {*low, *high}, {1, 0.45, 0.5}, {0, 0, 1})};
+}
+
+Results run_green(Context& context) {
+  StudyOptions const& options = context.options;
+  GreenTable table{
+      options.geometry.value_or(context.by_size("urchin:2", "urchin:8")),
+      ascending(options.qbx_orders, context.by_size<std::vector<int>>({3, 5}, {3, 5, 7, 9})),
+      ascending(options.fmm_orders,
+                context.by_size<std::vector<int>>({5, 10, 15}, {3, 5, 10, 15, 20})),
+      0,
+      {}};
+  Parameters parameters = context.parameters();
+  for (int const q : table.qbx_orders)
+    require_between("the QBX order (--qbx-order)", q, 0, max_qbx_order);
+  for (int const p : table.fmm_orders)
+    require_between("the FMM order (--fmm-order)", p, 1, max_fmm_order);
+  parameters.qbx_order = table.qbx_orders.back();
+  if (!parameters.fmm.min_multipole_sources)
+    parameters.fmm.min_multipole_sources = 100; // the same lists for all orders
+  GreenFormula const formula(context, refine_stage1(context.load(table.geometry).surface,
+                                                    parameters.refinement, &context.monitor));
+
+  Json const near_key = context.key("near field", table.geometry, parameters);
+  for (int const p : table.fmm_orders) {
+    parameters.fmm.fmm_order = p;
+    Json const row = context.journal.entry(
+        context.key("row", table.geometry, parameters, {{"qbx_orders", table.qbx_orders}}),
+        [&] { return compute_row(context, formula, parameters, table.qbx_orders, near_key); });
+    table.stage2_elements = row["stage2"];
+    for (std::size_t k = 0; k < table.qbx_orders.size(); ++k) {
+      table.rows.push_back(
+          {p,
+           table.qbx_orders[k],
+           {row["errors"][k][0], row["errors"][k][1]},
+           row["seconds"].get<double>() / static_cast<double>(table.qbx_orders.size())});
+    }
+  }
+
+  Results results;
+  compare_with_paper(table, context, formula.stage1().surface.size(), results);
+  present(table, results);
+  results.sheets.push_back(
+      {"green_elements",
+       "The discretization",
+       {"geometry", "stage1", "stage2"},
+       {{table.geometry, formula.stage1().surface.size(), table.stage2_elements}}});
+  results.pictures = {picture_of(formula.stage1(), table.geometry)};
+  return results;
+}
+
+} // namespace
+
+Study green_study() { return {"green", "Accuracy: Green's formula", 2, run_green}; }
+
+} // namespace kqbx::studies
