@@ -1,0 +1,7 @@
+find_package(benchmark REQUIRED)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(kqbx_bench ${sources})
+target_link_libraries(kqbx_bench PRIVATE kqbx::framework benchmark::benchmark)
+kqbx_compile_options(kqbx_bench)
+set_target_properties(kqbx_bench PROPERTIES UNITY_BUILD ON)
+add_dependencies(kqbx_bench kqbx_plugins)

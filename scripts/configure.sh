@@ -8,7 +8,7 @@ preset=$1
 shift
 
 packages=(g++ cmake ninja-build libeigen3-dev libfmt-dev libcli11-dev nlohmann-json3-dev
-  libopenblas-openmp-dev libgtest-dev libgmock-dev libbenchmark-dev libpng-dev xz-utils)
+  libopenblas-openmp-dev libgtest-dev libgmock-dev libbenchmark-dev libpng-dev python3 xz-utils)
 compiler=${CXX:-g++}
 case $preset in
   cuda)

@@ -28,15 +28,21 @@ namespace {
 
 /// A leaf's direct work grows with the square of n_max and its translations do not, so the best
 /// n_max goes with the root of their ratio. The factor is from the n_max sweep in bench/.
-FmmParameters balanced(FmmParameters p, UnitCosts const& costs, Index sources, Index targets) {
+FmmParameters balanced(FmmParameters p, UnitCosts const& costs, Index sources, Index served,
+                       Index plain) {
+  Index const targets = served + plain;
+  auto const mean = [&](double for_centre, double for_target) {
+    return targets == 0 ? for_target : (served * for_centre + plain * for_target) / targets;
+  };
+  double const pair = mean(costs.source_to_centre, costs.source_to_target);
   double const sources_per_target =
       std::clamp(static_cast<double>(sources) / std::max(targets, 1), 1.0 / 16, 64.0);
-  double const leaf = 5 * std::sqrt(costs.multipole_to_local / costs.source_to_centre) *
-                      (1 + sources_per_target) / std::sqrt(sources_per_target);
+  double const leaf = 5 * std::sqrt(costs.multipole_to_local / pair) * (1 + sources_per_target) /
+                      std::sqrt(sources_per_target);
   if (!p.max_particles) p.max_particles = static_cast<Index>(std::clamp(leaf, 16.0, 16384.0));
   if (!p.min_multipole_sources) {
-    p.min_multipole_sources =
-        static_cast<Index>(std::min(costs.multipole_to_centre / costs.source_to_centre, 1e6));
+    p.min_multipole_sources = static_cast<Index>(
+        std::min(mean(costs.multipole_to_centre, costs.multipole_to_target) / pair, 1e6));
   }
   return p;
 }
@@ -131,7 +137,7 @@ Fmm::Fmm(std::shared_ptr<Kernel const> kernel, Points const& sources, Centres co
   detail::FmmPlan& plan = *plan_;
   plan.kernel = std::move(kernel);
   plan.parameters = balanced(parameters, plan.kernel->costs(centres.order, parameters.fmm_order),
-                             count(sources), count(centres.targets) + count(targets));
+                             count(sources), count(centres.targets), count(targets));
   Tree tree;
   {
     Stage const timer(monitor, "tree");

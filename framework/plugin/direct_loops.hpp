@@ -26,6 +26,17 @@ KOKKOS_FORCEINLINE_FUNCTION void add_pairs(Field const& field, Index target, Vec
   field.add(target, row, offset);
 }
 
+template <bool truncated, class Pairs, class Emit>
+KOKKOS_FORCEINLINE_FUNCTION void call_pairs(Pairs const& pairs, typename Pairs::Chunk const& chunk,
+                                            Vec3 const& centre, Vec3 const& target,
+                                            Emit const& emit) {
+  if constexpr (truncated) {
+    pairs(chunk, centre, target - centre, emit);
+  } else {
+    pairs(chunk, target, emit);
+  }
+}
+
 } // namespace detail
 
 /// Calls pairs(chunk, target, emit).
@@ -75,8 +86,9 @@ void direct_to_centres(Exec const& space, std::string const& label, Pairs const&
       });
 }
 
-/// Kernel::entries, with the functor of direct_to_centres.
-template <class Pairs>
+/// Kernel::entries, with the functor of direct_to_centres if they are truncated, and else with that
+/// of direct_to_targets.
+template <bool truncated, class Pairs>
 void write_entries(Exec const& space, std::string const& label, Pairs const& pairs,
                    Sources const& sources, Centres const& centres, EntryBatch const& batch) {
   using Chunk = typename Pairs::Chunk;
@@ -96,22 +108,23 @@ void write_entries(Exec const& space, std::string const& label, Pairs const& pai
           chunk.stream(sources, {&run, &run + 1}, [&] {
             for (Index r = first; r < end; ++r) {
               Index const c = batch.rows(r).centre;
-              Vec3 const offset =
-                  point(centres.targets, centres.starts(c)) - centres.balls(c).centre;
+              Vec3 const target = point(centres.targets, centres.starts(c));
+              Vec3 const offset = target - centres.balls(c).centre;
               double* const out = &batch.values(r * parts, done);
               auto const stride = static_cast<int>(batch.values.extent(1));
-              pairs(chunk, centres.balls(c).centre, offset,
-                    [&](int k, simd::Pack const(&v)[Pairs::outputs]) {
-                      constexpr int next =
-                          Pairs::outputs == parts ? 0 : parts; // from one component to the next
-                      for (int i = 0; i < parts; ++i) {
-                        simd::Pack const value =
-                            next == 0 ? v[i]
-                                      : dot(simd::broadcast(offset),
-                                            {v[next + i], v[2 * next + i], v[3 * next + i]});
-                        simd::store(out + i * stride + k * simd::width, Pairs::factor * value);
-                      }
-                    });
+              detail::call_pairs<truncated>(
+                  pairs, chunk, centres.balls(c).centre, target,
+                  [&](int k, simd::Pack const(&v)[Pairs::outputs]) {
+                    constexpr int next =
+                        Pairs::outputs == parts ? 0 : parts; // from one component to the next
+                    for (int i = 0; i < parts; ++i) {
+                      simd::Pack const value =
+                          next == 0 ? v[i]
+                                    : dot(simd::broadcast(offset),
+                                          {v[next + i], v[2 * next + i], v[3 * next + i]});
+                      simd::store(out + i * stride + k * simd::width, Pairs::factor * value);
+                    }
+                  });
             }
             done += chunk.packs() * simd::width;
           });

@@ -104,6 +104,7 @@ struct EntryRow {
 /// A request for the fields of single sources: the entries of a near-field matrix.
 struct EntryBatch {
   Quantity quantity = Quantity::value; // or the radial derivative
+  bool truncated = true;               // else they are those of the kernel itself, at the target
   Array<EntryRow> rows;
   Index length = 0; // of each row's run of sources
   Rows values;      // [row * parts + part][padded(length)]; beyond `length` anything finite may be
@@ -119,6 +120,8 @@ struct UnitCosts {
   double multipole_to_centre = 1;
   double multipole_to_local = 1;
   double source_to_expansion = 1;
+  double source_to_target = 1;
+  double multipole_to_target = 1;
 };
 
 struct KernelTraits {

@@ -109,8 +109,10 @@ Discretization discretize(Request const& request, Monitor* monitor) {
   if (request.data != nullptr && request.data->home) {
     Stage1 const& home = *request.data->home;
     Parameters p = request.parameters(home.parameters.target_degree);
-    p.refinement = home.parameters;
-    return {p, home};
+    Stage1 start = home;
+    start.parameters.shape_tolerance = p.refinement.shape_tolerance;
+    p.refinement = start.parameters;
+    return {p, refine_further(start, oversized_elements(start), monitor)};
   }
 
   // Many small elements call for a low degree, and few large ones for a high degree.
@@ -167,7 +169,8 @@ Parameters parameters_for(double tolerance, int target_degree, KernelTraits cons
     ++r.quadrature_degree;
   }
   r.max_scaled_curvature = 1.5;
-  r.shape_tolerance = tolerance;
+  r.shape_tolerance =
+      tolerance / std::pow(10, derivatives); // Derivatives see the error of the normals.
   // The interpolation error of a wave is about 2 (k eta / 4)^(degree + 1) / (degree + 1)!.
   r.max_stretch =
       4 / std::abs(traits.wavenumber) *

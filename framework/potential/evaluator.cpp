@@ -12,7 +12,7 @@ Evaluator::Evaluator(std::shared_ptr<Kernel const> kernel, Geometry const& geome
 
 Evaluation Evaluator::at_nodes() const {
   Evaluation result = evaluate(std::nullopt, 0);
-  if (density_.home) result.stage1 = start_.stage1;
+  if (density_.home) result.stage1 = *density_.home;
   return result;
 }
 
@@ -26,10 +26,10 @@ Evaluation Evaluator::evaluate(std::optional<Points> const& targets, double scal
   detail::ElementErrors errors;
   auto const round = [&](Stage1 const& stage1) {
     bool const own_nodes =
-        !targets && (!density_.home || stage1.surface.size() == start_.stage1.surface.size());
+        !targets && (!density_.home || stage1.surface.size() == density_.home->surface.size());
     Association const served =
         own_nodes ? associate_nodes(stage1, side_)
-                  : associate_targets(stage1, targets.value_or(start_.stage1.nodes.positions),
+                  : associate_targets(stage1, targets ? *targets : density_.home->nodes.positions,
                                       side_, monitor_);
     LayerPotential potential(kernel_, stage1, served, parameters, monitor_);
     Values const density = density_.sample(stage1);
@@ -57,9 +57,9 @@ Evaluation Evaluator::evaluate(std::optional<Points> const& targets, double scal
         errors.estimate(stage1, size, size * detail::parameter_error(parameters, derivatives));
     if (density_.home) {
       Reals const given =
-          detail::density_errors(start_.stage1, op_, density_.sample(start_.stage1));
-      result.estimate =
-          result.estimate.merged(detail::ElementErrors{given, {}}.estimate(start_.stage1, size, 0));
+          detail::density_errors(*density_.home, op_, density_.sample(*density_.home));
+      result.estimate = result.estimate.merged(
+          detail::ElementErrors{given, {}}.estimate(*density_.home, size, 0));
     }
     return true;
   };

@@ -1,4 +1,5 @@
 #include <kqbx/core/error.hpp>
+#include <kqbx/fmm/direct.hpp>
 #include <kqbx/potential/detail/stored_correction.hpp>
 #include <kqbx/potential/layer_potential.hpp>
 #include <kqbx/refine/stage2.hpp>
@@ -46,6 +47,32 @@ Values unless_zero(Values const& density, Range parts) {
   return size > 0 ? density : Values{};
 }
 
+bool takes_points(Parameters const& parameters) {
+  return parameters.panels && parameters.panels->far_field == FarField::points;
+}
+
+/// The first rule from this degree on whose nodes keep away from the targets' nodes: their terms
+/// are added and taken away again, and must not be large.
+int degree_apart_from_nodes(int degree, int target_degree) {
+  auto const targets = vioreanu_rokhlin(target_degree).nodes;
+  int best = degree;
+  double best_gap = 0;
+  for (int d = degree; d <= std::min(degree + 4, max_quadrature_degree) && best_gap < 0.04 / degree;
+       ++d) {
+    double gap = infinity;
+    for (Uv const& a : xiao_gimbutas(d).nodes) {
+      for (Uv const& b : targets) gap = std::min(gap, std::hypot(a.u - b.u, a.v - b.v));
+    }
+    if (gap > best_gap) best = d;
+    best_gap = std::max(best_gap, gap);
+  }
+  if (best_gap < 1e-4)
+    throw InputError(
+        "the rule of degree {} has a node on one of the targets; choose another --far-degree",
+        degree);
+  return best;
+}
+
 /// Counts the memory that a plan will take, and refuses it as soon as that is too much.
 void reserve(PlanSize& size, Parameters const& parameters, double bytes, std::string const& what) {
   size.bytes += bytes;
@@ -84,8 +111,14 @@ std::vector<Table> run(detail::PotentialPlan& plan, Densities const& densities, 
       Stage const interpolation(plan.monitor, "interpolation");
       return plan.quadrature.sources(single_layer, double_layer);
     }();
-    auto const fields = plan.fmm.apply(sources, detail::quantity_for(plan.evaluations, output),
-                                       orders, part, plan.monitor);
+    Quantity const quantity = detail::quantity_for(plan.evaluations, output);
+    bool const at_points = takes_points(plan.parameters);
+    auto fields = plan.fmm.apply(
+        sources, at_points && quantity != Quantity::value ? Quantity::value_and_gradient : quantity,
+        orders, part, plan.monitor);
+    for (std::size_t k = 0; at_points && k < orders.size(); ++k)
+      fields[k].centre_targets =
+          make_field(*plan.kernel, quantity, count(plan.evaluations.centres.targets));
     if (count(whole) > 0) {
       Stage const correction(plan.monitor, "near_correction");
       plan.stored->add(modes(whole), fields[0].centre_targets);
@@ -93,6 +126,7 @@ std::vector<Table> run(detail::PotentialPlan& plan, Densities const& densities, 
       plan.correction->add(*plan.kernel, single_layer, double_layer, orders, fields, plan.monitor);
     }
     for (std::size_t k = 0; k < orders.size(); ++k) {
+      if (at_points) detail::fold_points(plan.evaluations.centres, fields[k]);
       detail::add_output(plan.evaluations, fields[k], output,
                          parts.begin == 0 ? Value(1, 0) : Value(0, 1), results[k]);
     }
@@ -110,9 +144,15 @@ Densities densities_of(Operator const& op, Values const& density) {
 }
 
 LayerPotential::LayerPotential(std::shared_ptr<Kernel const> kernel, Stage1 const& stage1,
-                               Association const& targets, Parameters const& parameters,
+                               Association const& targets, Parameters parameters,
                                Monitor* monitor) {
   validate(parameters);
+  if (takes_points(parameters)) {
+    if (!targets.at_nodes) throw InputError("a far field at points needs the nodes as targets");
+    parameters.centre_set = CentreSet::used;
+    parameters.panels->far_degree =
+        degree_apart_from_nodes(parameters.panels->far_degree, stage1.parameters.target_degree);
+  }
   KernelTraits const traits = kernel->traits();
   double const source_bytes = 64 + 16 * parts_of(traits.scalar);
   PlanSize size;
@@ -130,7 +170,7 @@ LayerPotential::LayerPotential(std::shared_ptr<Kernel const> kernel, Stage1 cons
     size.panel_sources = panels.sources();
     reserve(size, parameters, source_bytes * static_cast<double>(size.panel_sources),
             fmt::format("{} panel sources", size.panel_sources));
-    correction.emplace(stage1, traits.conormal, evaluations, panels);
+    correction.emplace(stage1, traits.conormal, evaluations, panels, parameters.panels->far_field);
   } else {
     patches = refine_stage2(stage1, evaluations.resolved, monitor);
     size.stage2_elements = count(patches);
@@ -149,8 +189,9 @@ LayerPotential::LayerPotential(std::shared_ptr<Kernel const> kernel, Stage1 cons
     Stage const timer(monitor, "sources");
     return quadrature.unplaced_positions();
   };
-  Fmm fmm(kernel, positions(), evaluations.centres, evaluations.plain_targets, fmm_parameters,
-          monitor);
+  Fmm fmm(kernel, positions(), takes_points(parameters) ? Centres{} : evaluations.centres,
+          takes_points(parameters) ? evaluations.centres.targets : evaluations.plain_targets,
+          fmm_parameters, monitor);
   size.boxes = fmm.box_count();
   reserve(size, parameters, fmm.expansion_bytes(), fmt::format("{} boxes", size.boxes));
   Stage const timer(monitor, "sources");
@@ -216,8 +257,12 @@ bool LayerPotential::store_near_field(Operator const& op, double spare) {
       (op.single_layer == 0.0 && op.double_layer == 0.0) || !e.one_to_one) {
     return false;
   }
-  auto const precision = plan.parameters.panels->tolerance >= 5e-7 ? detail::Precision::single
-                                                                   : detail::Precision::double_;
+  // The terms that a far field at points adds and takes away again are large for D'.
+  bool const cancels =
+      takes_points(plan.parameters) && op.output != Output::value && op.double_layer != 0.0;
+  auto const precision = plan.parameters.panels->tolerance >= 1e-6 && !cancels
+                             ? detail::Precision::single
+                             : detail::Precision::double_;
   auto const bytes = static_cast<double>(
       detail::StoredCorrection::bytes(*plan.correction, traits.scalar, precision));
   if (plan.size.bytes + bytes + spare > plan.parameters.max_memory) return false;

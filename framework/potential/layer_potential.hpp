@@ -57,8 +57,7 @@ public:
   /// Of `parameters`, the refinement is not used: `stage1` has its own. The monitor has to
   /// outlive the object.
   LayerPotential(std::shared_ptr<Kernel const> kernel, Stage1 const& stage1,
-                 Association const& targets, Parameters const& parameters,
-                 Monitor* monitor = nullptr);
+                 Association const& targets, Parameters parameters, Monitor* monitor = nullptr);
   LayerPotential(LayerPotential&& other) noexcept;
   LayerPotential& operator=(LayerPotential&& other) noexcept;
   ~LayerPotential();

@@ -122,7 +122,7 @@ Association associate_nodes(Stage1 const& stage1, Side side) {
                        side == Side::mean ? 2 * i + 1 : -1, i / nodes.per_element,
                        point(nodes.normals, i)};
       });
-  return {nodes.positions, services, stage1.centres};
+  return {nodes.positions, services, stage1.centres, true};
 }
 
 Association associate_targets(Stage1 const& stage1, Points const& targets, Side side,

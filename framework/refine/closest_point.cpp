@@ -81,27 +81,32 @@ KOKKOS_INLINE_FUNCTION double angle_at(Uv const& at, Frame<double> const& f) {
   return on_u || on_v || on_w ? pi : 2 * pi;
 }
 
-/// Gauss-Newton iteration on one element. The normal comes back weighted by its angle.
+/// Gauss-Newton iteration on one element. Far from it, curvature makes such steps too short or too
+/// long, so their length follows Barzilai and Borwein. The normal comes back weighted by its angle.
 KOKKOS_INLINE_FUNCTION Foot project(Elements const& elements, Index e, Uv at, Vec3 const& x,
                                     double rounding) {
   constexpr int max_steps = 60;
   auto f = elements.frame(e, at.u, at.v);
-  double damping = 1;
+  double length = 1;
   for (int step = 0; step < max_steps; ++step) {
-    double const distance = norm(x - f.position);
-    Uv const full = closest_on_plane(at, f.du, f.dv, x - f.position);
-    Uv const next{full.u + (1 - damping) * (at.u - full.u),
-                  full.v + (1 - damping) * (at.v - full.v)};
-    if (norm((next.u - at.u) * f.du + (next.v - at.v) * f.dv) <=
-        1e-5 * math::min(distance, norm(f.du)) + rounding / 8)
-      break;
+    Vec3 const gap = x - f.position;
+    Uv const next = closest_on_plane(at, f.du, f.dv, length * gap);
+    auto const move = [&](Frame<double> const& g) {
+      return (next.u - at.u) * g.du + (next.v - at.v) * g.dv;
+    };
+    if (norm(move(f)) <= 1e-5 * math::min(norm(gap), norm(f.du)) + rounding / 8) break;
     auto const trial = elements.frame(e, next.u, next.v);
-    if (norm(x - trial.position) > distance + rounding) {
-      damping /= 2;
-    } else {
-      at = next;
-      f = trial;
+    if (norm(x - trial.position) > norm(gap) + rounding) {
+      length /= 2;
+      continue;
     }
+    if (norm(gap) > 0.01 * norm(f.du)) {
+      double const curving =
+          (dot(gap, move(f)) - dot(x - trial.position, move(trial))) / dot(move(f), move(f));
+      length = 1 / math::max(curving, 0.01);
+    }
+    at = next;
+    f = trial;
   }
   return {e, f.position, angle_at(at, f) * normalized(cross(f.du, f.dv)), norm(x - f.position)};
 }

@@ -61,19 +61,22 @@ struct Ladder {
   int density_degree;
   int order;
   double tolerance;
+  double locality; // elements within this many radii of a centre are near, whatever their rule
 
   /// The density takes up some of a rule's degree, though its highest coefficients are small.
   KOKKOS_INLINE_FUNCTION int spare_degree(int rung) const {
     return math::max(1, degrees[rung] - density_degree / 3);
   }
-  /// The first rung that suffices, or `rungs` if the patch has to be split.
-  KOKKOS_INLINE_FUNCTION int choose(Probes const& patch, Ball const& ball) const {
+  /// The first rung that suffices, `rungs` if the patch has to be split, or -1 if it is an element
+  /// that can be left to the FMM.
+  KOKKOS_INLINE_FUNCTION int choose(Probes const& patch, Ball const& ball, bool is_element) const {
     double const distance = patch.distance(ball.centre) / patch.stretch;
     int rung = 0;
     while (rung < rungs && quadrature_error(spare_degree(rung), order, distance,
                                             ball.radius / patch.stretch) > tolerance)
       ++rung;
-    return rung;
+    return is_element && rung == 0 && distance * patch.stretch >= locality * ball.radius ? -1
+                                                                                         : rung;
   }
   /// In stretch factors: beyond this gap between ball and element, the coarse rule suffices.
   double near_gap() const {
@@ -89,7 +92,9 @@ struct Use {
   int rung = 0;
 };
 
-Array<Use> candidates(Array<Probes> const& elements, Array<Ball> const& balls, double gap) {
+Array<Use> candidates(Array<Probes> const& elements, Array<Ball> const& balls,
+                      Ladder const& ladder) {
+  double const gap = ladder.near_gap();
   auto const bounds = generate<Ball>(
       "kqbx::panels::bounds", count(elements), KOKKOS_LAMBDA(Index e) {
         Probes const& p = elements(e);
@@ -99,7 +104,13 @@ Array<Use> candidates(Array<Probes> const& elements, Array<Ball> const& balls, d
           bound.radius = math::max(bound.radius, norm(Vec3{p.x[i], p.y[i], p.z[i]} - bound.centre));
         return Ball{bound.centre, bound.radius + gap * p.stretch};
       });
-  Csr<Index> const near = overlapping_balls(balls, bounds);
+  Csr<Index> const near =
+      overlapping_balls(generate<Ball>(
+                            "kqbx::panels::reach", count(balls),
+                            KOKKOS_LAMBDA(Index b) {
+                              return Ball{balls(b).centre, ladder.locality * balls(b).radius};
+                            }),
+                        bounds);
   if (near.entries.size() > std::numeric_limits<Index>::max() / 4)
     throw InputError("{} pairs of centres and elements are too many", near.entries.size());
   auto const uses = uninitialized<Array<Use>>("kqbx::panels::uses", near.entries.size());
@@ -168,7 +179,10 @@ Panels find_panels(Stage1 const& stage1, Array<Ball> const& balls, int qbx_order
   Ladder const ladder{{coarse, (coarse + fine) / 2, fine},
                       stage1.parameters.target_degree,
                       qbx_order,
-                      parameters.tolerance};
+                      parameters.tolerance,
+                      parameters.far_field == FarField::points
+                          ? std::pow(parameters.tolerance / 3, -1.0 / (qbx_order + 1))
+                          : 1};
 
   Panels panels{{}, elements.size()};
   Patches level = whole_elements(elements.size());
@@ -185,15 +199,15 @@ Panels find_panels(Stage1 const& stage1, Array<Ball> const& balls, int qbx_order
                        entry_of(stage1.origins, element).element);
     }
     auto const probes = probe(elements, level);
-    if (depth == 0) uses = candidates(probes, balls, ladder.near_gap());
+    if (depth == 0) uses = candidates(probes, balls, ladder);
     for_each(
         "kqbx::panels::choose", count(uses), KOKKOS_LAMBDA(Index i) {
-          uses(i).rung = ladder.choose(probes(uses(i).patch), balls(uses(i).ball));
+          uses(i).rung = ladder.choose(probes(uses(i).patch), balls(uses(i).ball), depth == 0);
         });
     if (depth == 0)
-      panels.sets.push_back(make_set(coarse, -1, level, with_rungs(uses, 1, rungs), count(balls)));
+      panels.sets.push_back(make_set(coarse, -1, level, with_rungs(uses, 0, rungs), count(balls)));
 
-    auto const done = with_rungs(uses, depth == 0 ? 1 : 0, rungs - 1);
+    auto const done = with_rungs(uses, 0, rungs - 1);
     for_each(
         "kqbx::panels::number", count(done), KOKKOS_LAMBDA(Index i) { done(i).patch += first; });
     settled.push_back(done);

@@ -31,9 +31,19 @@ KOKKOS_INLINE_FUNCTION double quadrature_error(int rule_degree, int order, doubl
   return math::min(total * math::exp(-lambda), 2 * (1 + at_rim) * math::exp(-at_rim));
 }
 
+/// How the FMM serves targets that have a centre.
+enum class FarField {
+  centres,
+  /// As plain points, which is several times cheaper. The panels then reach out to where the
+  /// expansion no longer differs from the kernel. Only for the nodes as targets, since any other
+  /// might lie on a source.
+  points
+};
+
 struct PanelParameters {
   int far_degree = 18;     // of the rule that the FMM gets
   double tolerance = 1e-8; // for quadrature_error
+  FarField far_field = FarField::centres;
 };
 
 /// The panels of one rule.

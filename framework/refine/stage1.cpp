@@ -8,18 +8,6 @@ namespace {
 
 constexpr int deepest_split = 24;
 
-Indices oversized_elements(Stage1 const& stage) {
-  auto const resolution = stage.resolution;
-  auto const p = stage.parameters;
-  double const tail_limit = stage.surface.shape ? p.shape_tolerance : infinity;
-  return select(
-      "kqbx::stage1::oversized", count(resolution), KOKKOS_LAMBDA(Index e) {
-        Resolution const& r = resolution(e);
-        return r.scaled_curvature > p.max_scaled_curvature || r.stretch > p.max_stretch ||
-               r.tail > tail_limit;
-      });
-}
-
 KOKKOS_INLINE_FUNCTION detail::BallRequest node_request(Nodes const& nodes, Index centre,
                                                         double radius) {
   return {point(nodes.positions, centre / 2), point(nodes.normals, centre / 2),
@@ -185,6 +173,18 @@ Stage1 settle_sizes(Stage1 stage, SplitRule const& rule, Stage const& timer) {
 }
 
 } // namespace
+
+Indices oversized_elements(Stage1 const& stage) {
+  auto const resolution = stage.resolution;
+  auto const p = stage.parameters;
+  double const tail_limit = stage.surface.shape ? p.shape_tolerance : infinity;
+  return select(
+      "kqbx::stage1::oversized", count(resolution), KOKKOS_LAMBDA(Index e) {
+        Resolution const& r = resolution(e);
+        return r.scaled_curvature > p.max_scaled_curvature || r.stretch > p.max_stretch ||
+               r.tail > tail_limit;
+      });
+}
 
 Stage1 refine_sizes(Surface const& input, RefinementParameters const& parameters,
                     SplitRule const& rule, Monitor* monitor) {

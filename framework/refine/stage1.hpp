@@ -52,6 +52,9 @@ using SplitRule = std::function<Indices(Stage1 const&)>;
 Stage1 refine_sizes(Surface const& input, RefinementParameters const& parameters,
                     SplitRule const& rule, Monitor* monitor = nullptr);
 
+/// Those that break a limit on curvature, size or shape.
+Indices oversized_elements(Stage1 const& stage);
+
 /// Splits the elements `which`, and then refines as above.
 Stage1 refine_further(Stage1 const& stage1, Indices const& which, Monitor* monitor = nullptr);
 

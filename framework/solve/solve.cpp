@@ -87,23 +87,26 @@ private:
     }
 
     Association const nodes = associate_nodes(stage1, problem_.side);
-    LayerPotential potential(solved_.kernel, stage1, nodes, solved_.parameters, solved_.monitor);
     Operator equation = solved_.representation;
     equation.output = is_neumann() ? Output::normal_derivative : Output::value;
-    GmresOptions const gmres_options = plan_gmres(potential.size(), stage1.nodes.size());
-    double const basis_bytes = 16.0 * stage1.nodes.size() * (gmres_options.restart + 8);
-    report.stored_near_field = options_.near_field == NearField::stored &&
-                               potential.store_near_field(equation, basis_bytes);
-    adopt(stage1, regions, {});
-    report.size = potential.size();
-    report.parameters = solved_.parameters;
-    report.parameters.fmm = potential.fmm().parameters();
-
-    iterate(potential, equation, data, guess, gmres_options);
-    if (has_null_space())
-      solved_.constants = regions.means(potential.apply(solved_.representation, solved_.density));
+    { // This plan goes before the next is made.
+      Parameters fast = solved_.parameters;
+      if (fast.panels) fast.panels->far_field = FarField::points;
+      LayerPotential potential(solved_.kernel, stage1, nodes, fast, solved_.monitor);
+      GmresOptions const gmres_options = plan_gmres(potential.size(), stage1.nodes.size());
+      double const basis_bytes = 16.0 * stage1.nodes.size() * (gmres_options.restart + 8);
+      report.stored_near_field = options_.near_field == NearField::stored &&
+                                 potential.store_near_field(equation, basis_bytes);
+      adopt(stage1, regions, {});
+      report.size = potential.size();
+      report.parameters = solved_.parameters;
+      report.parameters.fmm = potential.fmm().parameters();
+      iterate(potential, equation, data, guess, gmres_options);
+      if (has_null_space())
+        solved_.constants = regions.means(potential.apply(solved_.representation, solved_.density));
+    }
     if (accuracy_.adaptivity == Adaptivity::none) return false;
-    estimate(potential, nodes, equation, data);
+    estimate(nodes, equation, data);
     return report.estimate.source != ErrorSource::iteration &&
            report.outcome == GmresOutcome::converged;
   }
@@ -171,14 +174,15 @@ private:
   }
 
   /// Everything is measured in the units of the data.
-  void estimate(LayerPotential& potential, Association const& nodes, Operator const& equation,
-                Values const& data) {
+  void estimate(Association const& nodes, Operator const& equation, Values const& data) {
     Stage1 const& stage1 = solved_.stage1;
     // At the full order the equation gives the data, but for the residual.
     Table const output = as_table(data);
+    Parameters lower = solved_.parameters;
+    lower.qbx_order = detail::comparison_order(lower.qbx_order);
     Table const comparison =
-        potential.apply(densities_of(equation, solved_.density), equation.output,
-                        {detail::comparison_order(solved_.parameters.qbx_order)})[0];
+        as_table(LayerPotential(solved_.kernel, stage1, nodes, lower, solved_.monitor)
+                     .apply(equation, solved_.density));
     add_null_space(column(comparison, 0), solved_.density);
     Operator wanted = solved_.representation;
     wanted.output = output_;

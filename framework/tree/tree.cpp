@@ -70,9 +70,17 @@ struct OctantCounts {
   }
 };
 
-Array<Range> ranges_of(Boxes const& boxes, Range Box::*kind) {
-  return generate<Range>(
-      "kqbx::tree::ranges", count(boxes), KOKKOS_LAMBDA(Index b) { return boxes(b).*kind; });
+OctantCounts classify(Boxes const& boxes, Partitions& partitions) {
+  auto const ranges = [&] { return uninitialized<Array<Range>>("kqbx::tree::ranges", count(boxes)); };
+  Array<Range> const sources = ranges();
+  Array<Range> const centres = ranges();
+  Array<Range> const targets = ranges();
+  for_each("kqbx::tree::ranges", count(boxes), KOKKOS_LAMBDA(Index b) {
+    sources(b) = boxes(b).sources;
+    centres(b) = boxes(b).centres;
+    targets(b) = boxes(b).targets;
+  });
+  return {partitions.sources.classify(boxes, sources), partitions.centres.classify(boxes, centres), partitions.targets.classify(boxes, targets)};
 }
 
 KOKKOS_INLINE_FUNCTION Range next_range(Range const& previous, Index size) {
@@ -83,10 +91,7 @@ KOKKOS_INLINE_FUNCTION Range next_range(Range const& previous, Index size) {
 /// their children to the boxes.
 Boxes split_leaves(Boxes const& boxes, Indices const& leaves, Index limit, Partitions& partitions) {
   Boxes const parents = gather(boxes, leaves);
-  OctantCounts const counts{
-      partitions.sources.classify(parents, ranges_of(parents, &Box::sources)),
-      partitions.centres.classify(parents, ranges_of(parents, &Box::centres)),
-      partitions.targets.classify(parents, ranges_of(parents, &Box::targets))};
+  OctantCounts const counts = classify(parents, partitions);
   Indices const chosen = select(
       "kqbx::tree::to_split", count(leaves), KOKKOS_LAMBDA(Index i) {
         Box const& box = parents(i);

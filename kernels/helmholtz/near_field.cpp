@@ -187,7 +187,18 @@ template <Layers layers, class W> struct CentrePairs {
   }
 };
 
-/// launch(pairs), with the functor that fits.
+// These two call launch(pairs) with the functor that fits.
+
+template <class Launch>
+void with_point_pairs(Wavenumber const& k, Sources const& sources, Quantity quantity,
+                      Launch const& launch) {
+  with_layers(sources, [&](auto layers) {
+    with_quantity(quantity, [&](auto chosen) {
+      launch(PointPairs<decltype(layers)::value, decltype(chosen)::value>{k});
+    });
+  });
+}
+
 template <class Launch>
 void with_centre_pairs(Wavenumber const& k, Sources const& sources, Quantity quantity, int order,
                        Launch const& launch) {
@@ -202,12 +213,8 @@ void with_centre_pairs(Wavenumber const& k, Sources const& sources, Quantity qua
 
 void Helmholtz::direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
                        Points const& targets, Field const& field) const {
-  with_layers(sources, [&](auto layers) {
-    with_quantity(field.quantity, [&](auto quantity) {
-      direct_to_targets(space, "kqbx::helmholtz::direct",
-                        PointPairs<decltype(layers)::value, decltype(quantity)::value>{k_}, sources,
-                        batch, targets, field);
-    });
+  with_point_pairs(k_, sources, field.quantity, [&](auto const& pairs) {
+    direct_to_targets(space, "kqbx::helmholtz::direct", pairs, sources, batch, targets, field);
   });
 }
 
@@ -227,8 +234,13 @@ void Helmholtz::direct(Exec const& space, Sources const& sources, SourceBatch co
 
 void Helmholtz::entries(Exec const& space, Sources const& sources, Centres const& centres,
                         EntryBatch const& batch) const {
+  if (!batch.truncated) {
+    return with_point_pairs(k_, sources, batch.quantity, [&](auto const& pairs) {
+      write_entries<false>(space, "kqbx::helmholtz::entries", pairs, sources, centres, batch);
+    });
+  }
   with_centre_pairs(k_, sources, batch.quantity, centres.order, [&](auto const& pairs) {
-    write_entries(space, "kqbx::helmholtz::entries", pairs, sources, centres, batch);
+    write_entries<true>(space, "kqbx::helmholtz::entries", pairs, sources, centres, batch);
   });
 }
 

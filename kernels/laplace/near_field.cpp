@@ -149,7 +149,17 @@ template <Layers layers> struct CentreGradients : Pairs<layers, Quantity::value_
   }
 };
 
-/// launch(pairs), with the functor that fits.
+// These two call launch(pairs) with the functor that fits.
+
+template <class Launch>
+void with_point_pairs(Sources const& sources, Quantity quantity, Launch const& launch) {
+  with_layers(sources, [&](auto layers) {
+    with_quantity(quantity, [&](auto chosen) {
+      launch(PointPairs<decltype(layers)::value, decltype(chosen)::value>{});
+    });
+  });
+}
+
 template <class Launch>
 void with_centre_pairs(Sources const& sources, Quantity quantity, int order, Launch const& launch) {
   with_layers(sources, [&](auto layers) {
@@ -165,12 +175,8 @@ void with_centre_pairs(Sources const& sources, Quantity quantity, int order, Lau
 
 void Laplace::direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
                      Points const& targets, Field const& field) const {
-  with_layers(sources, [&](auto layers) {
-    with_quantity(field.quantity, [&](auto quantity) {
-      direct_to_targets(space, "kqbx::laplace::direct",
-                        PointPairs<decltype(layers)::value, decltype(quantity)::value>{}, sources,
-                        batch, targets, field);
-    });
+  with_point_pairs(sources, field.quantity, [&](auto const& pairs) {
+    direct_to_targets(space, "kqbx::laplace::direct", pairs, sources, batch, targets, field);
   });
 }
 
@@ -186,8 +192,13 @@ void Laplace::direct(Exec const& space, Sources const& sources, SourceBatch cons
 
 void Laplace::entries(Exec const& space, Sources const& sources, Centres const& centres,
                       EntryBatch const& batch) const {
+  if (!batch.truncated) {
+    return with_point_pairs(sources, batch.quantity, [&](auto const& pairs) {
+      write_entries<false>(space, "kqbx::laplace::entries", pairs, sources, centres, batch);
+    });
+  }
   with_centre_pairs(sources, batch.quantity, centres.order, [&](auto const& pairs) {
-    write_entries(space, "kqbx::laplace::entries", pairs, sources, centres, batch);
+    write_entries<true>(space, "kqbx::laplace::entries", pairs, sources, centres, batch);
   });
 }
 

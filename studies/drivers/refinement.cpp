@@ -164,7 +164,7 @@ void measure_truncation_rates(Context& context, Results& results) {
       auto const values = test.apply(p, orders);
       Json json{{"radius", 0.0}};
       for (Ball const& ball : to_vector(test.stage1.centres))
-        json["radius"] = std::max<double>(json["radius"], ball.radius);
+        json["radius"] = std::max(json["radius"].get<double>(), ball.radius);
       for (Table const& value : values) json["errors"].push_back(difference(value, values.back()));
       return json;
     });

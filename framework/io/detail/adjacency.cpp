@@ -16,15 +16,15 @@ std::vector<Vec3> positions_at(Elements const& elements, std::vector<Place> cons
   return positions;
 }
 
-/// [probe], the first of the corners that lies within both its own and the probe's radius of the
-/// probe, or -1.
+/// [probe], the first of the corners that lies within the probe's radius of it, and within
+/// `slack` times its own; or -1.
 Indices first_match(PointSearch const& search, Array<Ball> const& corners,
-                    Array<Ball> const& probes) {
+                    Array<Ball> const& probes, double slack = 1) {
   return generate<Index>(
       "kqbx::adjacency::match", count(probes), KOKKOS_LAMBDA(Index i) {
         Index first = -1;
         search.for_each_in(probes(i), [&](Index j, Vec3 const& x) {
-          if ((first < 0 || j < first) && norm(x - probes(i).centre) <= corners(j).radius)
+          if ((first < 0 || j < first) && norm(x - probes(i).centre) <= slack * corners(j).radius)
             first = j;
         });
         return first;
@@ -50,6 +50,8 @@ void group_edges(Adjacency& a) {
 /// Halves the lone edges that have a vertex in their middle, and tells whether there were any.
 bool split_at_hanging_nodes(Adjacency& a, Elements const& elements, PointSearch const& search,
                             Array<Ball> const& corners, double tolerance) {
+  // A hanging node on an exact shape misses the coarser element by that element's error.
+  double const slack = std::max(1.0, 0.03 / tolerance);
   std::vector<Index> lone;
   std::vector<Place> middles;
   for (Range const& run : a.coincident) {
@@ -60,15 +62,18 @@ bool split_at_hanging_nodes(Adjacency& a, Elements const& elements, PointSearch 
   std::vector<Ball> probes;
   for (Vec3 const& middle : positions_at(elements, middles)) {
     Edge const& edge = a.edges[lone[probes.size()]];
-    probes.push_back({middle, tolerance * norm(a.corners[edge.to] - a.corners[edge.from])});
+    probes.push_back({middle, slack * tolerance * norm(a.corners[edge.to] - a.corners[edge.from])});
   }
   auto const matches =
-      to_vector(first_match(search, corners, to_array("kqbx::adjacency::middles", probes)));
+      to_vector(first_match(search, corners, to_array("kqbx::adjacency::middles", probes), slack));
   std::size_t const before = a.edges.size();
   for (std::size_t i = 0; i < lone.size(); ++i) {
     Edge const whole = a.edges[lone[i]];
     Index const vertex = matches[i] < 0 ? -1 : a.vertex_of[matches[i]];
-    if (vertex < 0 || vertex == whole.from || vertex == whole.to) continue;
+    auto const own = a.vertex_of.begin() + 3 * static_cast<std::ptrdiff_t>(whole.element);
+    if (vertex < 0 || vertex == whole.from || vertex == whole.to ||
+        std::count(own, own + 3, vertex) > 0)
+      continue;
     a.edges[lone[i]] = {whole.element, whole.from, vertex, whole.start, middles[i].at};
     a.edges.push_back({whole.element, vertex, whole.to, middles[i].at, whole.end});
   }

@@ -11,13 +11,13 @@ namespace {
 
 // Gmsh's numbers for the element types of orders 1, 2, ...
 using TypeNumbers = std::array<int, max_gmsh_order>;
-constexpr TypeNumbers lines{1, 8, 26, 27, 28, 62, 63, 64, 65, 66};
-constexpr TypeNumbers triangles{2, 9, 21, 23, 25, 42, 43, 44, 45, 46};
-constexpr TypeNumbers quadrilaterals{3, 10, 36, 37, 38, 47, 48, 49, 50, 51};
-constexpr TypeNumbers tetrahedra{4, 11, 29, 30, 31, 71, 72, 73, 74, 75};
-constexpr TypeNumbers hexahedra{5, 12, 92, 93, 94, 95, 96, 97, 98, -1};
-constexpr TypeNumbers prisms{6, 13, 90, 91, 106, 107, 108, 109, 110, -1};
-constexpr TypeNumbers pyramids{7, 14, 118, 119, 120, 121, 122, 123, 124, -1};
+constexpr TypeNumbers line_types{1, 8, 26, 27, 28, 62, 63, 64, 65, 66};
+constexpr TypeNumbers triangle_types{2, 9, 21, 23, 25, 42, 43, 44, 45, 46};
+constexpr TypeNumbers quadrilateral_types{3, 10, 36, 37, 38, 47, 48, 49, 50, 51};
+constexpr TypeNumbers tetrahedron_types{4, 11, 29, 30, 31, 71, 72, 73, 74, 75};
+constexpr TypeNumbers hexahedron_types{5, 12, 92, 93, 94, 95, 96, 97, 98, -1};
+constexpr TypeNumbers prism_types{6, 13, 90, 91, 106, 107, 108, 109, 110, -1};
+constexpr TypeNumbers pyramid_types{7, 14, 118, 119, 120, 121, 122, 123, 124, -1};
 
 struct ElementType {
   int nodes = 0;
@@ -32,13 +32,13 @@ std::map<std::int64_t, ElementType> element_types() {
                                             {19, {13, {}}}};
   for (int i = 0; i < max_gmsh_order; ++i) {
     int const n = i + 2; // nodes along an edge
-    types[lines[i]] = {n, {}};
-    types[triangles[i]] = {mode_count(i + 1), CellType{CellShape::triangle, i + 1}};
-    types[quadrilaterals[i]] = {n * n, CellType{CellShape::quadrilateral, i + 1}};
-    types[tetrahedra[i]] = {n * (n + 1) * (n + 2) / 6, {}};
-    types[hexahedra[i]] = {n * n * n, {}};
-    types[prisms[i]] = {n * n * (n + 1) / 2, {}};
-    types[pyramids[i]] = {n * (n + 1) * (2 * n + 1) / 6, {}};
+    types[line_types[i]] = {n, {}};
+    types[triangle_types[i]] = {mode_count(i + 1), CellType{CellShape::triangle, i + 1}};
+    types[quadrilateral_types[i]] = {n * n, CellType{CellShape::quadrilateral, i + 1}};
+    types[tetrahedron_types[i]] = {n * (n + 1) * (n + 2) / 6, {}};
+    types[hexahedron_types[i]] = {n * n * n, {}};
+    types[prism_types[i]] = {n * n * (n + 1) / 2, {}};
+    types[pyramid_types[i]] = {n * (n + 1) * (2 * n + 1) / 6, {}};
   }
   types.erase(-1);
   return types;
@@ -283,6 +283,6 @@ Mesh read_gmsh(std::string_view bytes, std::vector<std::string> const& physical_
   return GmshReader(bytes, physical_groups).read();
 }
 
-int gmsh_triangle_type(int order) { return triangles.at(order - 1); }
+int gmsh_triangle_type(int order) { return triangle_types.at(order - 1); }
 
 } // namespace kqbx::detail

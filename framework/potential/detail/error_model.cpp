@@ -138,7 +138,7 @@ std::vector<Index> Refiner::mark(Stage1 const& stage1, ElementErrors const& elem
   // A round that has cost much has to pay at once, unless the goal is near; cheap ones get three
   // tries.
   Index const size = stage1.surface.size();
-  bool const was_poor = worst / scale > std::max(previous_error_ / 1.8, 4 * tolerance_);
+  bool const was_poor = worst / scale > std::max(previous_error_ / 1.25, 4 * tolerance_);
   poor_rounds_ = was_poor ? poor_rounds_ + (size > 1.5 * previous_size_ ? 3 : 1) : 0;
   if (poor_rounds_ >= 3) return {};
   previous_error_ = worst / scale;

@@ -36,9 +36,25 @@ Array<Ball> evaluation_balls(Evaluations const& evaluations) {
       });
 }
 
+void fold_points(Centres const& centres, FmmFields const& fields) {
+  Rows const from = fields.targets.values;
+  Rows const to = fields.centre_targets.values;
+  auto const n = static_cast<int>(to.extent(1));
+  for_each(
+      "kqbx::correction::fold", count(to), KOKKOS_LAMBDA(Index t) {
+        Vec3 const offset = point(centres.targets, t) - centres.balls(t).centre;
+        for (int k = 0; k < n; ++k) {
+          to(t, k) += from.extent(1) == to.extent(1)
+                          ? from(t, k)
+                          : dot(offset, {from(t, n + k), from(t, 2 * n + k), from(t, 3 * n + k)});
+        }
+      });
+}
+
 NearCorrection::NearCorrection(Stage1 const& stage1, Matrix3 const& conormal,
-                               Evaluations const& evaluations, Panels const& panels)
-    : centres_(evaluations.centres), targets_(evaluations.plain_targets) {
+                               Evaluations const& evaluations, Panels const& panels,
+                               FarField far_field)
+    : centres_(evaluations.centres), targets_(evaluations.plain_targets), far_field_(far_field) {
   Index const n = count(centres_.balls);
   for (PanelSet const& set : panels.sets) {
     if (count(set.patches) == 0) continue;
@@ -57,6 +73,10 @@ void NearCorrection::add(Kernel const& kernel, Rows const& single_layer, Rows co
   for (std::size_t i = 0; i < parts_.size(); ++i) {
     timer.progress(static_cast<double>(i) / static_cast<double>(parts_.size()));
     Sources const sources = parts_[i].quadrature.sources(single_layer, double_layer);
+    if (i == 0 && far_field_ == FarField::points) {
+      kernel.direct(Exec{}, sources, parts_[i].centres, centres.targets, fields[0].targets);
+      continue;
+    }
     for (std::size_t k = 0; k < qbx_orders.size(); ++k) {
       centres.order = qbx_orders[k];
       kernel.direct(Exec{}, sources, parts_[i].centres, centres, fields[k].centre_targets);

@@ -202,7 +202,8 @@ StoredCorrection::StoredCorrection(NearCorrection& correction, Kernel const& ker
       if (buffer.size() < needed) buffer = Reals("kqbx::stored::entries", needed + needed / 2);
       Rows const entries(buffer.data(), entry_rows.size() * parts, count(set.reduction));
       kernel.entries(Exec{}, set.sources, correction.centres(),
-                     {quantity, entry_rows, set.interpolation.size(), entries});
+                     {quantity, &set != sets.data() || correction.far_field() == FarField::centres,
+                      entry_rows, set.interpolation.size(), entries});
       reduce(set, block, entries, centres_, parts, sums);
     }
     precision == Precision::single ? store(singles_, row_starts[block.begin] * parts, sums)
