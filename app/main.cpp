@@ -1,5 +1,7 @@
 #include "commands.hpp"
 
+#include <iostream>
+
 namespace kqbx::app {
 namespace {
 
@@ -35,6 +37,7 @@ ExitStatus run(std::vector<char*> const& words) {
   }
   setenv("OMP_PROC_BIND", "false",
          0); // It is what OpenMP does unasked, and Kokkos warns unless told.
+  std::cout.rdbuf(std::cerr.rdbuf()); // Kokkos warns there, and must not spoil the results.
   auto size = static_cast<int>(for_kokkos.size());
   for_kokkos.push_back(nullptr);
   Kokkos::ScopeGuard const kokkos(size, for_kokkos.data());

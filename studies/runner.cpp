@@ -99,6 +99,10 @@ Outcome run_studies(std::string const& name, StudyOptions const& options, Regist
   if (chosen.empty())
     throw InputError("there is no study named '{}'; the studies are: {}", name, names);
   registry.make(options.kernel);
+  for (int const q : options.qbx_orders)
+    require_between("the QBX order (--qbx-order)", q, 0, max_qbx_order);
+  for (int const p : options.fmm_orders)
+    require_between("the FMM order (--fmm-order)", p, 1, max_fmm_order);
 
   Outcome outcome{fs::absolute(fs::path(options.directory) / "report.html"), {}, {}, false};
   outcome.summary["report"] = outcome.report.string();

@@ -20,7 +20,7 @@ add_custom_target(kqbx_testing)
 add_dependencies(kqbx_testing kqbx_tests kqbx_command)
 
 include(GoogleTest)
-gtest_discover_tests(kqbx_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+gtest_discover_tests(kqbx_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
                      PROPERTIES ENVIRONMENT OMP_PROC_BIND=false)
 
 function(kqbx_command_test name)

@@ -176,6 +176,8 @@ struct ScatteringCase {
   Condition condition;
   double tolerance;
 };
+void PrintTo(ScatteringCase const& c, std::ostream* out) { *out << c.name; }
+
 class Scattering : public testing::TestWithParam<ScatteringCase> {};
 
 TEST_P(Scattering, MatchesTheMieSeries) {

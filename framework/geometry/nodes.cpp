@@ -100,8 +100,11 @@ Array<Resolution> measure_resolution(Elements const& elements, int node_degree) 
               math::max(r.scaled_curvature,
                         stretch * largest_curvature(f, partial(2), partial(3), partial(4)));
         }
-        for (int mode = mode_count(elements.degree - 1); mode < modes; ++mode) {
-          for (int axis = 0; axis < 3; ++axis) r.tail += math::square(c[axis * modes + mode]);
+        // Symmetry can make the highest degree vanish, so the one before it counts a little.
+        for (int mode = mode_count(elements.degree - 2); mode < modes; ++mode) {
+          double const weight = mode < mode_count(elements.degree - 1) ? 0.1 : 1;
+          for (int axis = 0; axis < 3; ++axis)
+            r.tail += math::square(weight * c[axis * modes + mode]);
         }
         double const rounding = 8 * epsilon * max_norm({c[0], c[modes], c[2 * modes]});
         r.tail = math::max(0.0, math::sqrt(r.tail) - rounding) / r.stretch;

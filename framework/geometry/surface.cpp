@@ -75,8 +75,8 @@ Surface interpolate_surface(int degree, std::vector<Uv> const& reference_nodes,
   return {to_coefficients(degree, reference_nodes, values), nullptr, {}};
 }
 
-Surface interpolate_shape(std::shared_ptr<Shape const> shape, Patches const& charts, int degree,
-                          std::vector<Uv> const& reference_nodes) {
+std::vector<Vec3> shape_positions(Shape const& shape, Patches const& charts,
+                                  std::vector<Uv> const& reference_nodes) {
   auto const patches = to_vector(charts);
   std::size_t const n = reference_nodes.size();
   std::vector<Vec3> positions(patches.size() * n);
@@ -84,11 +84,18 @@ Surface interpolate_shape(std::shared_ptr<Shape const> shape, Patches const& cha
                        Kokkos::RangePolicy<Kokkos::DefaultHostExecutionSpace>(0, positions.size()),
                        [&](std::size_t i) {
                          Patch const& patch = patches[i / n];
-                         positions[i] = shape->position(patch.element,
-                                                        patch.to_element(reference_nodes[i % n]));
+                         positions[i] = shape.position(patch.element,
+                                                       patch.to_element(reference_nodes[i % n]));
                        });
-  return {interpolate_surface(degree, reference_nodes, positions).elements, std::move(shape),
-          charts};
+  return positions;
+}
+
+Surface interpolate_shape(std::shared_ptr<Shape const> shape, Patches const& charts, int degree,
+                          std::vector<Uv> const& reference_nodes) {
+  Elements const elements =
+      interpolate_surface(degree, reference_nodes, shape_positions(*shape, charts, reference_nodes))
+          .elements;
+  return {elements, std::move(shape), charts};
 }
 
 Surface restrict_surface(Surface const& surface, Patches const& patches, int shape_degree) {

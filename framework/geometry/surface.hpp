@@ -58,6 +58,10 @@ struct Surface {
 Surface interpolate_surface(int degree, std::vector<Uv> const& reference_nodes,
                             std::vector<Vec3> const& positions);
 
+/// The points of a shape at `reference_nodes`, on each of these parts of its charts.
+std::vector<Vec3> shape_positions(Shape const& shape, Patches const& charts,
+                                  std::vector<Uv> const& reference_nodes);
+
 /// The interpolant of a shape on parts of its charts, at `reference_nodes`.
 Surface interpolate_shape(std::shared_ptr<Shape const> shape, Patches const& charts, int degree,
                           std::vector<Uv> const& reference_nodes);

@@ -121,12 +121,7 @@ std::vector<Vec3> lattice_points(Surface const& surface, int degree) {
   TriangleRule lattice{detail::triangle_lattice(degree), {}};
   lattice.weights.resize(lattice.nodes.size());
   if (!surface.shape) return to_vector(sample_nodes(surface.elements, lattice).positions);
-  std::vector<Vec3> points;
-  for (Patch const& chart : to_vector(surface.charts)) {
-    for (Uv const& at : lattice.nodes)
-      points.push_back(surface.shape->position(chart.element, chart.to_element(at)));
-  }
-  return points;
+  return shape_positions(*surface.shape, surface.charts, lattice.nodes);
 }
 
 void write_curved_cells(fs::path const& path, Stage1 const& stage1, PointColumns columns) {

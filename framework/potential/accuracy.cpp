@@ -18,6 +18,18 @@ double fmm_ratio(double confinement_factor) { return 0.27 + 0.29 * confinement_f
 
 double digits_of(double tolerance) { return -std::log10(tolerance); }
 
+/// The lowest degree with which an element serves its own centres after the fewest splits.
+int own_quadrature_degree(Parameters const& p, int lowest, double tolerance) {
+  for (double radius = p.refinement.radius_factor;; radius *= 2) {
+    for (int degree = lowest; degree <= max_quadrature_degree; ++degree) {
+      if (quadrature_error(degree - p.refinement.target_degree / 3, p.qbx_order, 0.9 * radius,
+                           radius) <= tolerance)
+        return degree;
+    }
+    if (radius > 0.3) return max_quadrature_degree;
+  }
+}
+
 Values normal_component(Nodes const& nodes, int axis) {
   return generate<Value>(
       "kqbx::accuracy::normals", nodes.size(),
@@ -53,12 +65,13 @@ struct Request {
     return p;
   }
 
-  /// Potentials are no smoother than the normals, which stand in for the unknown solution.
+  /// Potentials are no smoother than the normals, which stand in for the unknown solution, and
+  /// without data for the density too.
   Indices unresolved(Stage1 const& stage1) const {
     Indices const marks("kqbx::accuracy::marks", stage1.surface.size());
     for (int axis = 0; axis < 3; ++axis) {
       mark_above(marks, detail::interpolation_errors(stage1, normal_component(stage1.nodes, axis)),
-                 4 * accuracy.tolerance);
+                 (data == nullptr ? 0.5 : 4) * accuracy.tolerance);
     }
     if (data != nullptr) {
       Values const values = data->sample(stage1);
@@ -160,17 +173,13 @@ Parameters parameters_for(double tolerance, int target_degree, KernelTraits cons
 
   RefinementParameters& r = p.refinement;
   r.target_degree = target_degree;
-  r.radius_factor = 0.35;
-  // The lowest degree with which an element serves its own centres unsplit.
-  r.quadrature_degree = p.panels->far_degree;
-  while (r.quadrature_degree < max_quadrature_degree &&
-         quadrature_error(r.quadrature_degree - target_degree / 3, target_degree + 3,
-                          0.9 * r.radius_factor, r.radius_factor) > tolerance) {
-    ++r.quadrature_degree;
-  }
+  // A one-sided limit smooths away what varies much within a ball, and would leave the highest
+  // modes of an element nearly undetermined. So balls shrink as the degree grows.
+  r.radius_factor = std::clamp(1.5 / target_degree, 0.15, 0.35);
+  r.quadrature_degree = own_quadrature_degree(p, p.panels->far_degree, p.panels->tolerance);
   r.max_scaled_curvature = 1.5;
   r.shape_tolerance =
-      tolerance / std::pow(10, derivatives); // Derivatives see the error of the normals.
+      tolerance / (derivatives > 0 ? 50 : 10); // Derivatives see the error of the normals.
   // The interpolation error of a wave is about 2 (k eta / 4)^(degree + 1) / (degree + 1)!.
   r.max_stretch =
       4 / std::abs(traits.wavenumber) *

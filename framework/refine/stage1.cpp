@@ -7,6 +7,9 @@ namespace kqbx {
 namespace {
 
 constexpr int deepest_split = 24;
+/// A shape is interpolated at a higher degree than the densities, so that it seldom sets the size
+/// of the elements. The nodes are put on the shape itself.
+constexpr int extra_shape_degrees = 2;
 
 KOKKOS_INLINE_FUNCTION detail::BallRequest node_request(Nodes const& nodes, Index centre,
                                                         double radius) {
@@ -159,12 +162,16 @@ Stage1 settle_sizes(Stage1 stage, SplitRule const& rule, Stage const& timer) {
   int const degree = stage.parameters.target_degree;
   for (int round = 0;; ++round) {
     timer.progress(round / (round + 4.0));
-    stage.surface = restrict_surface(stage.input, stage.origins, degree);
+    stage.surface = restrict_surface(stage.input, stage.origins,
+                                     std::min(degree + extra_shape_degrees, max_node_degree));
     stage.resolution = measure_resolution(stage.surface.elements, degree);
     require_room(stage, elements_for_wavelength(stage));
     Indices marked = oversized_elements(stage);
     if (count(marked) == 0) {
       stage.nodes = sample_nodes(stage.surface.elements, vioreanu_rokhlin(degree));
+      if (stage.surface.shape)
+        stage.nodes.positions = to_points(shape_positions(
+            *stage.surface.shape, stage.surface.charts, vioreanu_rokhlin(degree).nodes));
       if (rule) marked = rule(stage);
     }
     if (count(marked) == 0) return stage;

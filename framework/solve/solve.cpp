@@ -118,10 +118,11 @@ private:
   }
 
   GmresOptions plan_gmres(PlanSize const& size, Index unknowns) const {
-    GmresOptions g{options_.gmres_tolerance.value_or(accuracy_.tolerance / 20),
-                   options_.max_iterations,
-                   options_.restart,
-                   {}};
+    // What GMRES leaves of the residual is rough, and a derivative magnifies it.
+    double const usual =
+        std::max(accuracy_.tolerance / (output_ == Output::value ? 20 : 1000), 1e-14);
+    GmresOptions g{
+        options_.gmres_tolerance.value_or(usual), options_.max_iterations, options_.restart, {}};
     double const vector_bytes = 16.0 * unknowns;
     require_memory(size.bytes + 18 * vector_bytes, solved_.parameters.max_memory,
                    "the plan with ten Krylov vectors", "raise --tol, or take a coarser mesh");

@@ -71,16 +71,20 @@ struct OctantCounts {
 };
 
 OctantCounts classify(Boxes const& boxes, Partitions& partitions) {
-  auto const ranges = [&] { return uninitialized<Array<Range>>("kqbx::tree::ranges", count(boxes)); };
+  auto const ranges = [&] {
+    return uninitialized<Array<Range>>("kqbx::tree::ranges", count(boxes));
+  };
   Array<Range> const sources = ranges();
   Array<Range> const centres = ranges();
   Array<Range> const targets = ranges();
-  for_each("kqbx::tree::ranges", count(boxes), KOKKOS_LAMBDA(Index b) {
-    sources(b) = boxes(b).sources;
-    centres(b) = boxes(b).centres;
-    targets(b) = boxes(b).targets;
-  });
-  return {partitions.sources.classify(boxes, sources), partitions.centres.classify(boxes, centres), partitions.targets.classify(boxes, targets)};
+  for_each(
+      "kqbx::tree::ranges", count(boxes), KOKKOS_LAMBDA(Index b) {
+        sources(b) = boxes(b).sources;
+        centres(b) = boxes(b).centres;
+        targets(b) = boxes(b).targets;
+      });
+  return {partitions.sources.classify(boxes, sources), partitions.centres.classify(boxes, centres),
+          partitions.targets.classify(boxes, targets)};
 }
 
 KOKKOS_INLINE_FUNCTION Range next_range(Range const& previous, Index size) {

@@ -184,10 +184,6 @@ Results run_green(Context& context) {
       0,
       {}};
   Parameters parameters = context.parameters();
-  for (int const q : table.qbx_orders)
-    require_between("the QBX order (--qbx-order)", q, 0, max_qbx_order);
-  for (int const p : table.fmm_orders)
-    require_between("the FMM order (--fmm-order)", p, 1, max_fmm_order);
   parameters.qbx_order = table.qbx_orders.back();
   if (!parameters.fmm.min_multipole_sources)
     parameters.fmm.min_multipole_sources = 100; // the same lists for all orders
