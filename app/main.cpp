@@ -1,6 +1,6 @@
 #include "commands.hpp"
 
-#include <iostream>
+#include <unistd.h>
 
 namespace kqbx::app {
 namespace {
@@ -37,10 +37,15 @@ ExitStatus run(std::vector<char*> const& words) {
   }
   setenv("OMP_PROC_BIND", "false",
          0); // It is what OpenMP does unasked, and Kokkos warns unless told.
-  std::cout.rdbuf(std::cerr.rdbuf()); // Kokkos warns there, and must not spoil the results.
   auto size = static_cast<int>(for_kokkos.size());
   for_kokkos.push_back(nullptr);
+  // Kokkos prints some warnings on standard output, where they would spoil the results.
+  int const output = dup(STDOUT_FILENO);
+  dup2(STDERR_FILENO, STDOUT_FILENO);
   Kokkos::ScopeGuard const kokkos(size, for_kokkos.data());
+  std::fflush(stdout);
+  dup2(output, STDOUT_FILENO);
+  close(output);
   return dispatch(arguments);
 }
 

@@ -29,8 +29,8 @@ HEADER = """\
 class Rule:
     """Nodes and weights on modepy's triangle (-1,-1), (1,-1), (-1,1)."""
 
-    nodes: NDArray[np.float64]
-    weights: NDArray[np.float64]
+    nodes: NDArray[np.floating]
+    weights: NDArray[np.floating]
 
 
 def table(name: str, rules: list[Rule]) -> Iterator[str]:

@@ -36,12 +36,9 @@ KernelTraits Helmholtz::traits() const {
 UnitCosts Helmholtz::costs(int qbx_order, int fmm_order) const {
   double const p = fmm_order + 1;
   double const q = qbx_order + 1;
-  return {50 + 9 * q,
-          1.4 * p * p * p + 8 * p * p * q + 20 * p * p,
-          11 * p * p * p + 60 * p * p,
-          9 * p * p,
-          60,
-          12 * p * p};
+  return {
+      105 + 12 * q, p * (1200 + 25 * p) + 14 * p * q * q, p * p * (4.6 * p + 255), 11 * p * p, 90,
+      14 * p * p};
 }
 
 // Degree p of a field whose sources are 2.2 times as far as `reach` exceeds its static size by

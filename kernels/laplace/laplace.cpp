@@ -42,12 +42,8 @@ KernelTraits Laplace::traits() const {
 UnitCosts Laplace::costs(int qbx_order, int fmm_order) const {
   double const p = fmm_order + 1;
   double const q = qbx_order + 1;
-  return {12 + 3 * q,
-          0.7 * p * p * p + 2.5 * p * p * q + 8 * p * p,
-          3.2 * p * p * p + 30 * p * p,
-          4 * p * p,
-          26,
-          5 * p * p};
+  return {28 + 3 * q, p * (480 + 20 * p) + 3 * p * q * q, p * p * (1.5 * p + 78), 7 * p * p, 30,
+          7 * p * p};
 }
 
 } // namespace kqbx::laplace

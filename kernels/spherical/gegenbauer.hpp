@@ -35,7 +35,8 @@ struct PairGeometry {
   Pack x, y;
 };
 
-/// visit(pack, geometry) for the chunk's packs.
+/// visit(pack, geometry) for the chunk's packs. The slow reciprocal root is begun two packs ahead,
+/// so that the series does not wait for it.
 template <class Chunk, class Visit>
 KOKKOS_FORCEINLINE_FUNCTION void for_each_pair(Chunk const& chunk, Vec3 const& centre,
                                                Vec3 const& offset, Visit const& visit) {
@@ -43,11 +44,19 @@ KOKKOS_FORCEINLINE_FUNCTION void for_each_pair(Chunk const& chunk, Vec3 const& c
   simd::Vec3Pack const a = simd::broadcast(offset);
   Pack const aa = dot(a, a);
   int const packs = chunk.packs();
+  auto const inverse_distance = [&](int k) {
+    simd::Vec3Pack const b = chunk.position(math::min(k, packs - 1)) - c;
+    return simd::rsqrt(dot(b, b));
+  };
+  Pack inverse = inverse_distance(0);
+  Pack next = inverse_distance(1);
   for (int k = 0; k < packs; ++k) {
+    Pack const later = inverse_distance(k + 2);
     simd::Vec3Pack const b = chunk.position(k) - c;
-    Pack const inverse = simd::rsqrt(dot(b, b));
     Pack const squared = inverse * inverse;
     visit(k, PairGeometry{b, inverse, squared, dot(a, b) * squared, aa * squared});
+    inverse = next;
+    next = later;
   }
 }
 

@@ -19,7 +19,9 @@ def cubic_triangles(path):
     text = path.read_text()
 
     def section(name):
-        return [line.split() for line in text.split(f"${name}\n")[1].split("$End")[0].splitlines()[1:]]
+        return [
+            line.split() for line in text.split(f"${name}\n")[1].split("$End")[0].splitlines()[1:]
+        ]
 
     nodes = {row[0]: [float(x) for x in row[1:]] for row in section("Nodes")}
     return [[nodes[tag] for tag in row[-10:]] for row in section("Elements") if row[1] == "21"]
@@ -30,7 +32,9 @@ def position(nodes, u, v):
         return math.prod((3 * t - k) / (k + 1) for k in range(count))
 
     weights = [factor(i, u) * factor(j, v) * factor(3 - i - j, 1 - u - v) for i, j in LATTICE]
-    return [sum(w * node[axis] for w, node in zip(weights, nodes, strict=True)) for axis in range(3)]
+    return [
+        sum(w * node[axis] for w, node in zip(weights, nodes, strict=True)) for axis in range(3)
+    ]
 
 
 def normal(nodes, u, v):
@@ -49,19 +53,32 @@ class PublicData(CommandTest):
             u = rng.choice([0, 1e-7, rng.random(), rng.random()])
             v = (1 - u) * rng.choice([0, rng.random(), rng.random()])
             for height in (-1e-10, 1e-10, rng.choice([-0.3, -0.02, -1e-4, 1e-4, 0.02, 10])):
-                targets.append([x + height * n for x, n in zip(position(nodes, u, v), normal(nodes, u, v), strict=True)])
+                targets.append(
+                    [
+                        x + height * n
+                        for x, n in zip(position(nodes, u, v), normal(nodes, u, v), strict=True)
+                    ]
+                )
                 inside.append(height < 0)
         file = self.write_rows("t.csv", targets)
 
         def evaluate(operator, density):
-            self.kqbx("eval", mesh, f"--operator {operator} --density {density} -o u.csv --targets", file)
+            self.kqbx(
+                "eval", mesh, f"--operator {operator} --density {density} -o u.csv --targets", file
+            )
             return [value for _, value in self.values("u.csv")]
 
         for value, share in zip(evaluate("D", "constant:1"), inside, strict=True):
             self.assertLess(abs(value + share), 1e-5)
-        layers = zip(evaluate("S", "normal:point:3,1,2 --tol 1e-5"), evaluate("D", "point:3,1,2 --tol 1e-5"), strict=True)
+        layers = zip(
+            evaluate("S", "normal:point:3,1,2 --tol 1e-5"),
+            evaluate("D", "point:3,1,2 --tol 1e-5"),
+            strict=True,
+        )
         for (single, double), target, share in zip(layers, targets, inside, strict=True):
-            self.assertLess(abs((single - double) * 4 * math.pi * math.dist(target, (3, 1, 2)) - share), 1e-5)
+            self.assertLess(
+                abs((single - double) * 4 * math.pi * math.dist(target, (3, 1, 2)) - share), 1e-5
+            )
 
     def test_meshes_have_their_outcomes(self):
         for name, expected, notice in [
@@ -86,14 +103,22 @@ class PublicData(CommandTest):
                 self.assertGreater(summary["volume"] or 1, 0)
                 for key, value in expected.items():
                     self.assertAlmostEqual(summary[key], value, delta=1e-3 * value)
-        self.assertIn("not a Gmsh mesh", self.kqbx("mesh", MESHES / "not_gmsh_sphere.msh", status=2).stderr)
+        self.assertIn(
+            "not a Gmsh mesh", self.kqbx("mesh", MESHES / "not_gmsh_sphere.msh", status=2).stderr
+        )
 
     def test_translation_errors_are_the_authors(self):
         self.kqbx("study translation --out out")
-        for name, keys in [("m2p.csv", ("R", "r", "rho", "p", "q")), ("l2p.csv", ("r", "rho", "p", "q"))]:
+        for name, keys in [
+            ("m2p.csv", ("R", "r", "rho", "p", "q")),
+            ("l2p.csv", ("r", "rho", "p", "q")),
+        ]:
             with open(SHARED / "paper/translation-errors" / name, newline="") as file:
                 theirs, ours = (
-                    {tuple(round(float(row[key]), 9) for key in keys): float(row["error"]) for row in rows}
+                    {
+                        tuple(round(float(row[key]), 9) for key in keys): float(row["error"])
+                        for row in rows
+                    }
                     for rows in (csv.DictReader(file), self.rows("out/" + name))
                 )
             self.assertEqual(ours.keys(), theirs.keys())

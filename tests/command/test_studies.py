@@ -10,15 +10,23 @@ SMALL = "study green --geometry sphere:0 --target-degree 4 --shape-tol 1 --qbx-o
 
 class Studies(CommandTest):
     def test_green_reproduces_the_authors_error(self):
-        self.kqbx("study green --preset paper --geometry urchin:2 --qbx-order 5 --fmm-order 15 --out out")
+        self.kqbx(
+            "study green --preset paper --geometry urchin:2 --qbx-order 5 --fmm-order 15 --out out"
+        )
         (row,) = self.rows("out/green.csv")
-        self.assertEqual(list(row), ["geometry", "qbx_order", "fmm_order", "max_error", "l2_error", "seconds"])
+        self.assertEqual(
+            list(row), ["geometry", "qbx_order", "fmm_order", "max_error", "l2_error", "seconds"]
+        )
         self.assertAlmostEqual(float(row["max_error"]) / 1.35e-6, 1, delta=0.02)
         self.assertAlmostEqual(float(row["l2_error"]) / 2.47e-8, 1, delta=0.05)
         manifest = json.loads((self.directory / "out/green.manifest.json").read_text())
-        self.assertEqual([v["verdict"] for v in manifest["verdicts"]], ["reproduced"] * 4 + ["not run"])
+        self.assertEqual(
+            [v["verdict"] for v in manifest["verdicts"]], ["reproduced"] * 4 + ["not run"]
+        )
         ET.parse(self.directory / "out/green.svg")
-        self.assertNotRegex((self.directory / "out/report.html").read_text(), r'(src|href)="(?!#|data:)')
+        self.assertNotRegex(
+            (self.directory / "out/report.html").read_text(), r'(src|href)="(?!#|data:)'
+        )
 
     def test_finished_entries_are_kept_only_for_the_same_work(self):
         def seconds(words):
@@ -34,6 +42,9 @@ class Studies(CommandTest):
         self.assertNotEqual(seconds("--fmm-order 4"), first)
 
     def test_a_failed_claim_has_status_3(self):
-        result = self.kqbx("study plane --geometry sphere:0*0.5 --target-degree 1 --shape-tol 1 --out out", status=3)
+        result = self.kqbx(
+            "study plane --geometry sphere:0*0.5 --target-degree 1 --shape-tol 1 --out out",
+            status=3,
+        )
         self.assertIn("the claim fails", result.stdout)
         self.assertIn("the claim fails", (self.directory / "out/report.html").read_text())

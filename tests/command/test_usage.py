@@ -38,7 +38,10 @@ class Usage(CommandTest):
             ("eval sphere:0 --operator S --density constant:nan", "finite"),
             ("eval sphere:0 --operator S --density plane-wave:0,0,1", "wavenumber"),
             ("solve sphere:0 --bc neumann --side interior --data point:0,0,0", "incompatible"),
-            ("solve sphere:0 --bc neumann --side exterior --data point:0,0,0 --far-field f.csv", "far-field"),
+            (
+                "solve sphere:0 --bc neumann --side exterior --data point:0,0,0 --far-field f.csv",
+                "far-field",
+            ),
         ]:
             with self.subTest(words):
                 self.assertIn(message, self.kqbx(words, status=2).stderr)
@@ -73,7 +76,9 @@ class Usage(CommandTest):
                 self.assertIn(message, result.stderr)
 
     def test_the_framework_names_no_kernel(self):
-        sources = [path for path in (Path(__file__).parents[2] / "framework").rglob("*") if path.is_file()]
+        sources = [
+            path for path in (Path(__file__).parents[2] / "framework").rglob("*") if path.is_file()
+        ]
         self.assertGreater(len(sources), 50)
         for path in sources:
             self.assertNotRegex(path.read_text().lower(), "laplace|helmholtz|kernels/", path)
