@@ -111,7 +111,7 @@ WorstSample worst_error(Kernel const& kernel, Setting const& s, Samples const& s
     double const error = a.extent(1) == 1 ? std::abs(a(t, 0) - b(t, 0))
                                           : std::hypot(a(t, 0) - b(t, 0), a(t, 1) - b(t, 1));
     if (error <= worst.error) continue;
-    worst = {error < infinity ? error : infinity, samples.sources[t / directions / per_source],
+    worst = {math::nan_to_infinity(error), samples.sources[t / directions / per_source],
              samples.centres[t / directions % per_source], samples.directions[t % directions]};
   }
   return worst;

@@ -205,6 +205,7 @@ TEST(Tables, TargetsComeInManyForms) {
       "x,y,z\r\n1.5, -2, 3e2,\r\n\r\n4,.25,+6,\r\n,,,\r\n",
       "\xEF\xBB\xBFProbes of run 7\n\n\"Z\";\"label\";\"X (m)\";\"Y\"\n300;a;1,5;-2\n6;b;4;0,25\n",
       "# z y x\n3.0D+02  -2 1.5\n% a comment\n6\t0.25 4 # another\n",
+      "Values,,\nx,y,z\n1.5,-2,300\n4,0.25,6\n",
       "1,5 -2 300\r4 0,25 6\r",
       ",x,y,z\n0,1.5,\xE2\x88\x92\x32,300\n1,4,0.25,6\n",
       utf16("x\ty\tz\r\n1.5\t-2\t300\r\n4\t0.25\t6\r\n")};
@@ -234,6 +235,7 @@ TEST(Tables, DoubtsAreNamedWithTheirLine) {
       {"x,y,z\n1,2,3\n#N/A,5,6\n", "line 3: '#N/A'"},
       {"1,234\t2\t3\n", "may be a decimal mark or part thousands"},
       {"1,5;2.5;3\n", "use one decimal mark"},
+      {"x,y,z\n1,(2.5),3\n", "line 2: '(2.5)'"},
       {"1,2,3,4\n", "targets need exactly three"},
       {"x,y,h\n1,2,3\n", "only 2 of x, y and z"},
       {"some words\n", "no row of numbers"}};
@@ -267,7 +269,7 @@ TEST(Tables, DataAtTheMeshNodesFollowTheRepairs) {
   RefinementParameters p;
   p.disturbance_splits = 1;
   p.crowding = Crowding::shrink_balls;
-  Stage1 const stage1 = refine_stage1(turned.surface, p);
+  Stage1 stage1 = refine_stage1(turned.surface, p);
   auto const sampled = [&](std::string const& table) {
     return on_host(read_surface_data(TemporaryFile(table).path(), turned, [&] {
                      return stage1;

@@ -90,7 +90,7 @@ TEST(Association, ServesEachNearTargetFromItsOwnSide) {
   std::vector<Vec3> targets(3000);
   for (std::size_t t = 0; t < targets.size(); ++t)
     targets[t] =
-        (1 + (t % 3 == 0 ? 0 : (t % 3 * 2.0 - 3) * std::pow(10, random.uniform(-12, -0.3)))) *
+        (1 + (t % 3 == 0 ? 0 : (t % 3 == 1 ? -1 : 1) * std::pow(10, random.uniform(-12, -0.3)))) *
         random.direction();
   Association const association = associate_targets(stage1, to_points(targets), Side::mean);
   auto const balls = to_vector(association.centres);

@@ -18,9 +18,9 @@ std::vector<Ball> random_balls(Random& random, int size, bool clustered) {
 std::vector<std::vector<Index>> rows_of(Csr<Index> const& csr) {
   auto const starts = to_vector(csr.starts);
   auto const entries = to_vector(csr.entries);
-  std::vector<std::vector<Index>> rows;
+  std::vector<std::vector<Index>> rows(csr.rows());
   for (Index i = 0; i < csr.rows(); ++i)
-    rows.emplace_back(entries.begin() + starts[i], entries.begin() + starts[i + 1]);
+    rows[i].assign(entries.begin() + starts[i], entries.begin() + starts[i + 1]);
   for (auto& row : rows) std::sort(row.begin(), row.end());
   return rows;
 }

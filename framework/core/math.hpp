@@ -37,6 +37,8 @@ template <class T> KOKKOS_INLINE_FUNCTION constexpr T min(T a, T b) { return b <
 template <class T> KOKKOS_INLINE_FUNCTION constexpr T max(T a, T b) { return a < b ? b : a; }
 template <class T> KOKKOS_INLINE_FUNCTION constexpr T square(T a) { return a * a; }
 KOKKOS_INLINE_FUNCTION bool is_finite(double a) { return fabs(a) < infinity; }
+/// For maxima, in which a NaN would get lost.
+KOKKOS_INLINE_FUNCTION double nan_to_infinity(double a) { return min(double{infinity}, a); }
 
 } // namespace math
 } // namespace kqbx

@@ -85,7 +85,7 @@ template <class Keep> Indices select(std::string const& label, Index n, Keep con
   Indices const starts(label, n + 1);
   for_each_uneven(
       label, n, KOKKOS_LAMBDA(Index i) { starts(i) = keep(i) ? 1 : 0; });
-  auto const kept = uninitialized<Indices>(label, counts_to_starts(starts));
+  auto kept = uninitialized<Indices>(label, counts_to_starts(starts));
   for_each(
       label, n, KOKKOS_LAMBDA(Index i) {
         if (starts(i + 1) > starts(i)) kept(starts(i)) = i;
@@ -96,7 +96,7 @@ template <class Keep> Indices select(std::string const& label, Index n, Keep con
 /// The array of make(i) for 0 <= i < n.
 template <class T, class Make>
 Array<T> generate(std::string const& label, Offset n, Make const& make) {
-  auto const result = uninitialized<Array<T>>(label, n);
+  auto result = uninitialized<Array<T>>(label, n);
   for_each(
       label, n, KOKKOS_LAMBDA(Offset i) { result(i) = make(i); });
   return result;
@@ -135,8 +135,7 @@ template <class Term> double maximum(std::string const& label, Index n, Term con
   Kokkos::parallel_reduce(
       label, Kokkos::RangePolicy<Exec>(0, n),
       KOKKOS_LAMBDA(Index i, double& largest) {
-        double const value = term(i);
-        largest = value < infinity ? math::max(largest, value) : infinity;
+        largest = math::max(largest, math::nan_to_infinity(term(i)));
       },
       Kokkos::Max<double>(result));
   return result;

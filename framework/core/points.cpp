@@ -21,7 +21,7 @@ std::vector<Vec3> to_vector(Points const& points) {
 }
 
 Points gather(Points const& points, Indices const& which) {
-  auto const result = uninitialized<Points>("kqbx::points", count(which));
+  auto result = uninitialized<Points>("kqbx::points", count(which));
   for_each(
       "kqbx::gather_points", count(which),
       KOKKOS_LAMBDA(Index i) { set_point(result, i, point(points, which(i))); });
@@ -29,7 +29,7 @@ Points gather(Points const& points, Indices const& which) {
 }
 
 Points centres_of(Array<Ball> const& balls) {
-  auto const result = uninitialized<Points>("kqbx::points", count(balls));
+  auto result = uninitialized<Points>("kqbx::points", count(balls));
   for_each(
       "kqbx::ball_centres", count(balls),
       KOKKOS_LAMBDA(Index i) { set_point(result, i, balls(i).centre); });

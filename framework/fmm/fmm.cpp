@@ -101,8 +101,7 @@ void require_planned(detail::FmmPlan const& plan, Sources const& sources) {
 
 Columns gather_rows(Columns const& values, Indices const& order) {
   if (count(values) == 0) return values;
-  auto const result =
-      uninitialized<Columns>("kqbx::fmm::strengths", count(order), values.extent(1));
+  auto result = uninitialized<Columns>("kqbx::fmm::strengths", count(order), values.extent(1));
   for_each(
       "kqbx::fmm::sort_strengths", count(order), KOKKOS_LAMBDA(Index i) {
         for (std::size_t k = 0; k < values.extent(1); ++k) result(i, k) = values(order(i), k);

@@ -79,7 +79,7 @@ Array<Resolution> measure_resolution(Elements const& elements, int node_degree) 
                                               table(Partial::vv)}};
   int const n = mode_count(node_degree);
   int const modes = mode_count(elements.degree);
-  auto const result = uninitialized<Array<Resolution>>("kqbx::resolution", elements.size());
+  auto result = uninitialized<Array<Resolution>>("kqbx::resolution", elements.size());
   for_each_task(
       Exec{}, "kqbx::resolution::measure", elements.size(),
       Scratch::bytes<double>(partials * 3 * n), KOKKOS_LAMBDA(Index e, Scratch scratch) {

@@ -35,6 +35,8 @@ struct Topology {
   Finding contacts;        // where the surface touches or crosses itself
   Finding sharp_edges;     // its place is that of the sharpest
   double largest_kink = 0; // between the normals of neighbours, in degrees
+  double largest_gap = 0;  // between neighbours, over the length of their edge
+  Vec3 gap_location;
 
   /// Why the surface does not bound a region, if it does not.
   std::optional<std::string> flaw() const;

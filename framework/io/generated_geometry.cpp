@@ -85,6 +85,7 @@ LoadedGeometry load_geometry(std::string const& specification, MeshOptions const
   Stage const timer(monitor, "generate");
   auto const names = split_bodies(specification);
   std::vector<Surface> bodies;
+  bodies.reserve(names.size());
   for (std::string_view const name : names) {
     bodies.push_back(make_body(name, names.size() > 1 ? UrchinKind::exact : options.urchins));
   }

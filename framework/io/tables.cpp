@@ -153,6 +153,7 @@ auto read_table(std::filesystem::path const& file, Monitor* monitor, Interpret c
   try {
     RawTable const table = detail::parse_table(bytes);
     for (std::string const& notice : table.notices) notify(monitor, file.string() + ": " + notice);
+    if (table.rows() == 0) notify(monitor, file.string() + " has no rows");
     return interpret(table);
   } catch (InputError const& error) {
     throw InputError("{}: {}", file.string(), error.what());

@@ -230,6 +230,9 @@ std::string Estimate::describe() const {
   case ErrorSource::parameters:
     return fmt::format("{:.1e}, from the FMM and the quadrature", relative());
   case ErrorSource::iteration: return fmt::format("{:.1e}, from the residual of GMRES", relative());
+  case ErrorSource::gaps:
+    return fmt::format("{:.1e}, from gaps between the elements, as near {}", relative(),
+                       to_string(where));
   case ErrorSource::none: break;
   }
   return "0";

@@ -45,6 +45,7 @@ enum class ErrorSource {
   density,    // its coefficients of highest degree
   truncation, // the change between two QBX orders
   parameters, // the modelled error of the FMM and the quadrature
+  gaps,       // between the elements of a mesh
   iteration   // the residual of GMRES
 };
 

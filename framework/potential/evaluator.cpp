@@ -55,6 +55,7 @@ Evaluation Evaluator::evaluate(std::optional<Points> const& targets, double scal
     int const derivatives = op_.output == Output::value ? 0 : 1;
     result.estimate =
         errors.estimate(stage1, size, size * detail::parameter_error(parameters, derivatives));
+    result.estimate = result.estimate.merged(detail::gap_error(topology_, size));
     if (density_.home) {
       Reals const given =
           detail::density_errors(*density_.home, op_, density_.sample(*density_.home));

@@ -156,7 +156,7 @@ ClosestPoints::ClosestPoints(Elements const& elements)
     : elements_(elements), hulls_(hulls_of(elements)) {}
 
 Array<Foot> ClosestPoints::within(Array<Ball> const& balls) const {
-  auto const feet = uninitialized<Array<Foot>>("kqbx::closest::feet", count(balls));
+  auto feet = uninitialized<Array<Foot>>("kqbx::closest::feet", count(balls));
   if (count(balls) == 0) return feet;
   auto const elements = elements_;
   auto const hulls = hulls_;
@@ -191,7 +191,7 @@ Array<Foot> ClosestPoints::near(Points const& points, Reals const& reach) const 
       "kqbx::closest::close", count(points),
       KOKKOS_LAMBDA(Index i) { return balls(i).radius > 0; });
   auto const found = within(gather(balls, close));
-  Array<Foot> const feet("kqbx::closest::feet", count(points));
+  Array<Foot> feet("kqbx::closest::feet", count(points));
   Kokkos::deep_copy(feet, Foot{});
   for_each(
       "kqbx::closest::scatter", count(close),
@@ -202,7 +202,7 @@ Array<Foot> ClosestPoints::near(Points const& points, Reals const& reach) const 
 Array<Foot> ClosestPoints::anywhere(Points const& points) const {
   auto const hulls = hulls_;
   PointSearch const search(centres_of(bounding_balls(hulls, {})), 8);
-  auto const feet = uninitialized<Array<Foot>>("kqbx::closest::feet", count(points));
+  auto feet = uninitialized<Array<Foot>>("kqbx::closest::feet", count(points));
   constexpr Index batch = 1 << 15; // A far point has many candidates, so not all are held at once.
   for (Index first = 0; first < count(points); first += batch) {
     Index const n = std::min(batch, count(points) - first);

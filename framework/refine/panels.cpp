@@ -113,7 +113,7 @@ Array<Use> candidates(Array<Probes> const& elements, Array<Ball> const& balls,
                         bounds);
   if (near.entries.size() > std::numeric_limits<Index>::max() / 4)
     throw InputError("{} pairs of centres and elements are too many", near.entries.size());
-  auto const uses = uninitialized<Array<Use>>("kqbx::panels::uses", near.entries.size());
+  auto uses = uninitialized<Array<Use>>("kqbx::panels::uses", near.entries.size());
   for_each(
       "kqbx::panels::pair", count(balls), KOKKOS_LAMBDA(Index b) {
         for (Offset k = near.starts(b); k < near.starts(b + 1); ++k)

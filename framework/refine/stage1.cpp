@@ -40,7 +40,7 @@ Array<Room> inspect_balls(Stage1 const& stage) {
   PointSearch const search(nodes.positions);
   double const inner = 1 - stage.parameters.disturbance_tolerance;
   double const outer = stage.parameters.crowding == Crowding::shrink_balls ? 1.25 : inner;
-  auto const room = uninitialized<Array<Room>>("kqbx::stage1::room", count(centres));
+  auto room = uninitialized<Array<Room>>("kqbx::stage1::room", count(centres));
   for_each_uneven(
       "kqbx::stage1::inspect", count(centres), KOKKOS_LAMBDA(Index c) {
         Ball const ball = centres(c);
@@ -184,12 +184,12 @@ Stage1 settle_sizes(Stage1 stage, SplitRule const& rule, Stage const& timer) {
 Indices oversized_elements(Stage1 const& stage) {
   auto const resolution = stage.resolution;
   auto const p = stage.parameters;
-  double const tail_limit = stage.surface.shape ? p.shape_tolerance : infinity;
+  bool const has_shape = stage.surface.shape != nullptr;
   return select(
       "kqbx::stage1::oversized", count(resolution), KOKKOS_LAMBDA(Index e) {
         Resolution const& r = resolution(e);
         return r.scaled_curvature > p.max_scaled_curvature || r.stretch > p.max_stretch ||
-               r.tail > tail_limit;
+               (has_shape && r.tail > p.shape_tolerance);
       });
 }
 

@@ -170,8 +170,7 @@ private:
     // As k goes to 0, constants almost solve a Neumann problem, whether or not GMRES sees it.
     double const static_gain =
         std::norm(traits_.wavenumber) * math::square(detail::body_radius(solved_.stage1)) / 3;
-    amplification_ =
-        std::max(1.0, 0.1 / std::min(result.least_gain, is_neumann() ? static_gain : infinity));
+    amplification_ = std::max({1.0, 0.1 / result.least_gain, is_neumann() ? 0.1 / static_gain : 0});
   }
 
   /// Everything is measured in the units of the data.
@@ -203,6 +202,8 @@ private:
         solved_.report.residual > std::max(accuracy_.tolerance, e.relative()) / 20) {
       e = {std::max(e.error, solved_.report.residual * scale), scale, ErrorSource::iteration, {}};
     }
+    solved_.report.estimate =
+        solved_.report.estimate.merged(detail::gap_error(geometry_.topology, scale));
     if (problem_.data.home) {
       Stage1 const& home = *problem_.data.home;
       Reals const given = detail::density_errors(home, wanted, problem_.data.sample(home));
@@ -237,7 +238,7 @@ Problem scattering_problem(Kernel const& kernel, Condition condition, KnownField
   return problem;
 }
 
-Solution solve(std::shared_ptr<Kernel const> kernel, Geometry const& geometry,
+Solution solve(std::shared_ptr<Kernel const> const& kernel, Geometry const& geometry,
                Problem const& problem, SolveOptions const& options, Monitor* monitor,
                Output output) {
   if (problem.side == Side::mean)

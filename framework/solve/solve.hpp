@@ -76,7 +76,7 @@ private:
 
 /// The monitor has to outlive the solution. `output` is the most that will be asked of it, since
 /// derivatives need a finer discretization.
-Solution solve(std::shared_ptr<Kernel const> kernel, Geometry const& geometry,
+Solution solve(std::shared_ptr<Kernel const> const& kernel, Geometry const& geometry,
                Problem const& problem, SolveOptions const& options = {}, Monitor* monitor = nullptr,
                Output output = Output::value);
 

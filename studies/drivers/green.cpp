@@ -124,7 +124,7 @@ void present(GreenTable const& table, Results& results) {
                          r.residual.l2_error, r.seconds});
     double const excess =
         (r.residual.max_error - table.limit(r.qbx_order)) / acceleration_bound(r.fmm_order);
-    worst = excess < infinity ? std::max(worst, excess) : infinity;
+    worst = std::max(worst, math::nan_to_infinity(excess));
   }
   if (table.fmm_orders.size() > 1) {
     results.comparisons.push_back(

@@ -78,7 +78,7 @@ GridErrors errors_on(Grid const& grid, Solution const& solution, KnownField cons
       if (is_outside[t]) continue;
       ++result.exterior;
       result.largest_value = std::max(result.largest_value, magnitude(values[t]));
-      result.largest_error = error < infinity ? std::max(result.largest_error, error) : infinity;
+      result.largest_error = std::max(result.largest_error, math::nan_to_infinity(error));
     }
   }
   return result;

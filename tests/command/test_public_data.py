@@ -84,7 +84,7 @@ class PublicData(CommandTest):
         for name, expected, notice in [
             ("sphere_o3_v22.msh", {"area": math.pi, "components": 1}, ""),
             ("lens_o2_v22.msh", {"closed": True}, ""),
-            ("sphere_192_o03.go3", {"area": 4 * math.pi, "closed": True}, ""),
+            ("sphere_192_o03.go3", {"area": 4 * math.pi, "closed": True}, "gaps"),
             ("sphere_inward_o1_v22_bin.msh", {"closed": True}, "turned 396 of 396"),
             ("cube_o3_v41_tets.msh", {"area": 6, "volume": 1}, "sharp edges"),
             ("box_open_v41_bin64.msh", {"closed": False}, "32 boundary edges"),

@@ -92,9 +92,10 @@ std::optional<double> parse_real(std::string_view text) {
 
 std::optional<std::complex<double>> parse_complex(std::string_view text) {
   text = trim(text);
+  if (auto const real = parse_real(text)) return *real;
+  // Brackets go with complex numbers only: around a real one, accountants mean a minus sign.
   if (text.size() > 2 && text.front() == '(' && text.back() == ')')
     text = trim(text.substr(1, text.size() - 2));
-  if (auto const real = parse_real(text)) return *real;
   if (text.empty() || std::string_view("ijIJ").find(text.back()) == std::string_view::npos)
     return std::nullopt;
   text.remove_suffix(1);

@@ -70,7 +70,7 @@ Slots number_expansions(Tree const& tree, ExpansionKind kind) {
 }
 
 Points box_centres(Boxes const& boxes, Indices const& which) {
-  auto const centres = uninitialized<Points>("kqbx::schedule::centres", count(which));
+  auto centres = uninitialized<Points>("kqbx::schedule::centres", count(which));
   for_each(
       "kqbx::schedule::centres", count(which),
       KOKKOS_LAMBDA(Index i) { set_point(centres, i, boxes(which(i)).centre); });

@@ -148,6 +148,7 @@ void find_nesting(Elements const& elements, Topology& topology) {
   std::vector<Ball> bounds(n);
   std::vector<Place> firsts;
   for (Index e = 0; e < elements.size(); ++e) members[topology.component_of[e]].push_back(e);
+  firsts.reserve(n);
   for (auto const& own : members) firsts.push_back({own[0], {1.0 / 3, 1.0 / 3}});
   std::vector<Ball> probes;
   for (auto const& frame : frames_at(elements, firsts)) probes.push_back({frame.position, 0});

@@ -99,6 +99,27 @@ void classify_edges(Elements const& elements, Adjacency const& a, std::vector<bo
   }
 }
 
+/// Elements without nodes on their edges, and those beside hanging nodes, need not quite meet.
+void measure_gaps(Elements const& elements, Adjacency const& a, Topology& topology) {
+  std::vector<Place> places;
+  for (Range const& run : a.coincident) {
+    for (Index i = run.begin; run.size() == 2 && i < run.end; ++i) {
+      Edge const& edge = a.edges[i];
+      places.insert(places.end(),
+                    {{edge.element, edge.from < edge.to ? edge.start : edge.end}, edge.middle()});
+    }
+  }
+  auto const frames = frames_at(elements, places);
+  for (std::size_t i = 0; i < frames.size(); i += 4) {
+    auto const at = [&](std::size_t k) { return frames[i + k].position; };
+    double const gap =
+        (std::max(norm(at(2) - at(0)), norm(at(3) - at(1))) - 100 * epsilon * max_norm(at(0))) /
+        (2 * norm(at(1) - at(0)));
+    if (gap > topology.largest_gap) topology.gap_location = at(1);
+    topology.largest_gap = std::max(topology.largest_gap, gap);
+  }
+}
+
 /// Makes `turned` say which elements to turn so that closed components enclose a positive volume
 /// and open ones follow the majority of their elements.
 void choose_sides(Adjacency const& a, Topology const& topology, std::vector<bool>& turned) {
@@ -132,6 +153,11 @@ void report(Topology const& topology, Finding const& merged, Finding const& turn
     notify(monitor,
            fmt::format("{} of the components are cavities; their normals point out of the solid",
                        cavities));
+  if (topology.largest_gap > 1e-8) {
+    notify(monitor, fmt::format("there are gaps between the elements, of up to {:.1e} of their "
+                                "size near {}; they limit the accuracy",
+                                topology.largest_gap, to_string(topology.gap_location)));
+  }
   if (auto const flaw = topology.flaw()) notify(monitor, *flaw);
   if (topology.sharp_edges.count > 0) {
     notify(monitor, fmt::format("the surface has {} sharp edges, of up to {:.0f} degrees near {}; "
@@ -164,6 +190,7 @@ Topology inspect_and_repair(Triangulation& triangles, Monitor* monitor) {
   Topology topology;
   std::vector<bool> turn = find_components(a, topology);
   classify_edges(elements, a, turn, topology);
+  measure_gaps(merged.count > 0 ? triangles.surface().elements : elements, a, topology);
   topology.contacts = find_contacts(elements, a);
   choose_sides(a, topology, turn);
   for (Index e = 0; e < elements.size(); ++e) {

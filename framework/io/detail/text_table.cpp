@@ -84,7 +84,7 @@ char find_separator(std::vector<Line> const& lines) {
       auto const others = static_cast<std::ptrdiff_t>(fields.size()) - numbers;
       // One name above the rows leaves their commas no other part than that of decimal marks.
       if (separator == ',' && fields.size() == 1 && role_of(fields[0]) == Role::value &&
-          lines[i].text.find_first_of("; \t") == std::string_view::npos) {
+          lines[i].text.find_first_of(",; \t") == std::string_view::npos) {
         score = -1;
         break;
       }

@@ -94,7 +94,7 @@ Reals truncation_errors(Stage1 const& stage1, Association const& targets, Table 
           double const change = share * magnitude(output(t, k) - comparison(t, k));
           Kokkos::atomic_fetch_max(
               &errors(s.centre < own_centres ? s.centre / per_element : s.element),
-              change < infinity ? change : infinity);
+              math::nan_to_infinity(change));
         }
       });
   return errors;
@@ -121,7 +121,7 @@ Estimate ElementErrors::estimate(Stage1 const& stage1, double scale, double floo
 }
 
 Refiner::Refiner(Topology const& topology, Accuracy const& accuracy, Monitor* monitor)
-    : tolerance_(accuracy.tolerance),
+    : tolerance_(std::max(accuracy.tolerance, topology.largest_gap)),
       rounds_left_(accuracy.adaptivity == Adaptivity::refine ? 12 : 0),
       has_kinks_(topology.largest_kink * pi / 180 > 10 * accuracy.tolerance || topology.flaw()),
       monitor_(monitor) {}

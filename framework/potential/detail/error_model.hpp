@@ -26,6 +26,11 @@ double output_scale(Table const& output);
 /// The modelled relative error of the FMM and the quadrature.
 double parameter_error(Parameters const& parameters, int derivatives);
 
+/// What gaps in the surface do to values of this size. No refinement changes it.
+inline Estimate gap_error(Topology const& topology, double scale) {
+  return {topology.largest_gap * scale, scale, ErrorSource::gaps, topology.gap_location};
+}
+
 struct ElementErrors {
   Reals density;
   Reals truncation;

@@ -6,7 +6,7 @@ namespace kqbx::detail {
 namespace {
 
 Indices inverse_permutation(Indices const& order) {
-  auto const places = uninitialized<Indices>("kqbx::sources::places", count(order));
+  auto places = uninitialized<Indices>("kqbx::sources::places", count(order));
   for_each(
       "kqbx::sources::invert", count(order), KOKKOS_LAMBDA(Index i) { places(order(i)) = i; });
   return places;
@@ -44,8 +44,7 @@ Rows density_modes(int degree, Values const& density, Range parts) {
   if (count(density) % n != 0)
     throw InputError("{} values do not make whole triangles of degree {}", count(density), degree);
   Rows const table = values_to_modes(degree, vioreanu_rokhlin(degree).nodes);
-  auto const modes =
-      uninitialized<Rows>("kqbx::sources::modes", count(density) / n, parts.size() * n);
+  auto modes = uninitialized<Rows>("kqbx::sources::modes", count(density) / n, parts.size() * n);
   for_each_task(
       Exec{}, "kqbx::sources::to_modes", count(modes), Scratch::bytes<double>(2 * n),
       KOKKOS_LAMBDA(Index e, Scratch scratch) {

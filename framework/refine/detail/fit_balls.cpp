@@ -13,7 +13,7 @@ Array<Ball> fit_balls(ClosestPoints const& surface, Array<BallRequest> const& re
   constexpr int max_halvings = 44;
   constexpr double least_clearance = 0.4;
 
-  auto const balls = uninitialized<Array<Ball>>("kqbx::fit::balls", count(requests));
+  auto balls = uninitialized<Array<Ball>>("kqbx::fit::balls", count(requests));
   Indices pending = iota(count(requests));
   for (int halvings = 0; count(pending) > 0; ++halvings) {
     if (halvings > max_halvings) {

@@ -1,0 +1,9 @@
+add_executable(kqbx_example_library library.cpp)
+target_link_libraries(kqbx_example_library PRIVATE kqbx::framework)
+kqbx_compile_options(kqbx_example_library)
+add_dependencies(kqbx_example_library kqbx_plugins)
+add_dependencies(kqbx_testing kqbx_example_library)
+
+add_test(NAME example.library COMMAND kqbx_example_library)
+set_tests_properties(example.library PROPERTIES ENVIRONMENT OMP_PROC_BIND=false
+                     PASS_REGULAR_EXPRESSION "D\\[1\\] = -1.0000 inside.*u = 0.2500 at")
