@@ -13,7 +13,7 @@ file(CONFIGURE OUTPUT drivers.inc CONTENT
 add_custom_target(kqbx_commit
   COMMAND "${CMAKE_COMMAND}" "-DSOURCE=${PROJECT_SOURCE_DIR}"
           "-DOUTPUT=${CMAKE_CURRENT_BINARY_DIR}/commit.inc" -P "${PROJECT_SOURCE_DIR}/cmake/Commit.cmake"
-  BYPRODUCTS commit.inc COMMENT "")
+  BYPRODUCTS commit.inc COMMENT "Checking the commit")
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(kqbx_studies STATIC ${sources} ${drivers})
