@@ -73,7 +73,7 @@ std::string heading(Study const& study) {
 } // namespace
 
 std::string rounded(double value) {
-  return value == std::floor(value) && std::abs(value) < 1e9 ? fmt::format("{:.0f}", value)
+  return value == std::floor(value) && std::abs(value) < 1e7 ? fmt::format("{:.0f}", value)
                                                              : fmt::format("{:.3g}", value);
 }
 

@@ -195,6 +195,31 @@ TEST(Potential, GradientsMeetTheToleranceOnBothSides) {
   EXPECT_LT(found.estimate.relative(), 1e-6);
 }
 
+// Outside, D and D' of a density that is nearly constant are much smaller than it.
+TEST(Potential, TheToleranceHoldsDespiteCancellation) {
+  Random random(9);
+  std::vector<Vec3> points(100);
+  for (Vec3& x : points) x = random.direction();
+  for (double const share : {0.5, 0.01}) {
+    SurfaceData const density{[share](Stage1 const& s) {
+                                return combine(1, harmonic(0, s.nodes.positions), share,
+                                               harmonic(3, s.nodes.positions));
+                              },
+                              {}};
+    for (Operator const& op : {Operator::D(), Operator::Dp()}) {
+      Evaluation const found = Evaluator(kernel("laplace"), load_geometry("sphere:0"), op,
+                                         Side::exterior, density, {1e-4, Adaptivity::refine, {}})
+                                   .at(to_points(points));
+      EXPECT_LT(relative_error(column(found.values, 0),
+                               combine(share * eigenvalue(0, op, Side::exterior, 3),
+                                       harmonic(3, to_points(points)))),
+                1e-4)
+          << share;
+      EXPECT_LE(found.estimate.relative(), 1e-4);
+    }
+  }
+}
+
 struct SmallPlan {
   Parameters parameters;
   Stage1 stage1;

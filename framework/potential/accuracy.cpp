@@ -178,8 +178,8 @@ Parameters parameters_for(double tolerance, int target_degree, KernelTraits cons
   r.radius_factor = std::clamp(1.5 / target_degree, 0.15, 0.35);
   r.quadrature_degree = own_quadrature_degree(p, p.panels->far_degree, p.panels->tolerance);
   r.max_scaled_curvature = 1.5;
-  r.shape_tolerance =
-      tolerance / (derivatives > 0 ? 50 : 10); // Derivatives see the error of the normals.
+  // A centre sees the gaps between the interpolants of a shape, some 40 times magnified.
+  r.shape_tolerance = std::max(inner / 1000, 3e-14);
   // The interpolation error of a wave is about 2 (k eta / 4)^(degree + 1) / (degree + 1)!.
   r.max_stretch =
       4 / std::abs(traits.wavenumber) *

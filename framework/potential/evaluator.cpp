@@ -6,7 +6,7 @@ namespace kqbx {
 Evaluator::Evaluator(std::shared_ptr<Kernel const> kernel, Geometry const& geometry,
                      Operator const& op, Side side, SurfaceData density, Accuracy accuracy,
                      Monitor* monitor)
-    : kernel_(std::move(kernel)), topology_(geometry.topology), op_(op), side_(side),
+    : kernel_(std::move(kernel)), geometry_(geometry), op_(op), side_(side),
       density_(std::move(density)), accuracy_(std::move(accuracy)), monitor_(monitor),
       start_(discretize(*kernel_, geometry, op_, density_, accuracy_, monitor)) {}
 
@@ -20,8 +20,22 @@ Evaluation Evaluator::at(Points const& targets, double scale) const {
   return evaluate(targets, scale);
 }
 
+// The errors of the FMM, the quadrature and the shape go with the density. Their margins cover
+// values that are a few times smaller; beyond that, the work starts again with more care.
 Evaluation Evaluator::evaluate(std::optional<Points> const& targets, double scale) const {
-  Parameters const& parameters = start_.parameters;
+  double const tolerable = accuracy_.adaptivity == Adaptivity::refine ? 5 : 1e300;
+  double cancellation = 1;
+  Evaluation result = refine(start_, targets, scale, tolerable, cancellation);
+  if (cancellation <= tolerable) return result;
+  Accuracy tighter = accuracy_;
+  tighter.tolerance = std::max(accuracy_.tolerance / cancellation, least_tolerance);
+  return refine(discretize(*kernel_, geometry_, op_, density_, tighter, monitor_), targets, scale,
+                infinity, cancellation);
+}
+
+Evaluation Evaluator::refine(Discretization const& start, std::optional<Points> const& targets,
+                             double scale, double tolerable, double& cancellation) const {
+  Parameters const& parameters = start.parameters;
   Evaluation result;
   detail::ElementErrors errors;
   auto const round = [&](Stage1 const& stage1) {
@@ -52,21 +66,22 @@ Evaluation Evaluator::evaluate(std::optional<Points> const& targets, double scal
     if (size < 10 * accuracy_.tolerance * typical ||
         potential.size().panel_sources + potential.size().centres == 0)
       size = std::max(size, typical);
+    cancellation = size > 0 ? typical / size : 1;
     int const derivatives = op_.output == Output::value ? 0 : 1;
-    result.estimate =
-        errors.estimate(stage1, size, size * detail::parameter_error(parameters, derivatives));
-    result.estimate = result.estimate.merged(detail::gap_error(topology_, size));
+    result.estimate = errors.estimate(
+        stage1, size, std::max(size, typical) * detail::parameter_error(parameters, derivatives));
+    result.estimate = result.estimate.merged(detail::gap_error(geometry_.topology, size));
     if (density_.home) {
       Reals const given =
           detail::density_errors(*density_.home, op_, density_.sample(*density_.home));
       result.estimate = result.estimate.merged(
           detail::ElementErrors{given, {}}.estimate(*density_.home, size, 0));
     }
-    return true;
+    return cancellation <= tolerable;
   };
 
-  if (!round(start_.stage1)) return result;
-  detail::Refiner refiner(topology_, accuracy_, monitor_);
+  if (!round(start.stage1)) return result;
+  detail::Refiner refiner(geometry_.topology, accuracy_, monitor_);
   refiner.run(result.stage1, errors, result.estimate, round);
   return result;
 }

@@ -27,9 +27,13 @@ public:
 
 private:
   Evaluation evaluate(std::optional<Points> const& targets, double scale) const;
+  /// Sets `cancellation` to how many times smaller the values are than the density makes likely.
+  /// Stops at once if that is above `tolerable`.
+  Evaluation refine(Discretization const& start, std::optional<Points> const& targets, double scale,
+                    double tolerable, double& cancellation) const;
 
   std::shared_ptr<Kernel const> kernel_;
-  Topology topology_;
+  Geometry geometry_;
   Operator op_;
   Side side_;
   SurfaceData density_;

@@ -94,7 +94,7 @@ KOKKOS_INLINE_FUNCTION Foot project(Elements const& elements, Index e, Uv at, Ve
     auto const move = [&](Frame<double> const& g) {
       return (next.u - at.u) * g.du + (next.v - at.v) * g.dv;
     };
-    if (norm(move(f)) <= 1e-5 * math::min(norm(gap), norm(f.du)) + rounding / 8) break;
+    if (norm(move(f)) <= 1e-12 * math::min(norm(gap), norm(f.du)) + rounding / 8) break;
     auto const trial = elements.frame(e, next.u, next.v);
     if (norm(x - trial.position) > norm(gap) + rounding) {
       length /= 2;
@@ -132,17 +132,22 @@ KOKKOS_INLINE_FUNCTION Foot closest_of(Elements const& elements, Array<Hull> con
     bound = math::min(bound, project(hulls(e), ball.centre).distance + hulls(e).bulge);
   }
   Foot best;
+  bool best_on_edge = false;
   for (Index const e : candidates) {
     FlatFoot const flat = project(hulls(e), ball.centre);
     if (flat.distance - hulls(e).bulge > math::min(bound, best.distance) * (1 + 1e-6)) continue;
     double const rounding = rounding_at(hulls(e));
     Foot const foot = project(elements, e, flat.at, ball.centre, rounding);
-    if (best.found() && norm(foot.position - best.position) <=
-                            1e-3 * math::min(foot.distance, norm(hulls(e).du)) + 4 * rounding) {
+    // Feet on edges and corners may be one point, seen from several elements.
+    bool const on_edge = norm(foot.normal) < 1.5 * pi;
+    if (on_edge && best_on_edge &&
+        norm(foot.position - best.position) <=
+            1e-3 * math::min(foot.distance, norm(hulls(e).du)) + 4 * rounding) {
       best.normal += foot.normal;
       if (foot.distance < best.distance) best = {e, foot.position, best.normal, foot.distance};
     } else if (foot.distance < best.distance) {
       best = foot;
+      best_on_edge = on_edge;
     }
   }
   if (best.distance > ball.radius) return {};

@@ -9,7 +9,7 @@ namespace {
 constexpr int deepest_split = 24;
 /// A shape is interpolated at a higher degree than the densities, so that it seldom sets the size
 /// of the elements. The nodes are put on the shape itself.
-constexpr int extra_shape_degrees = 2;
+constexpr int extra_shape_degrees = 4;
 
 KOKKOS_INLINE_FUNCTION detail::BallRequest node_request(Nodes const& nodes, Index centre,
                                                         double radius) {

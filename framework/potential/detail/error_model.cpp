@@ -56,7 +56,8 @@ Reals interpolation_errors(Stage1 const& stage1, Values const& values) {
 }
 
 // The error varies over a length of about eta / (2 degree). The double layer passes half of it on,
-// the single layer integrates it over that length, and a derivative divides by it.
+// the single layer integrates it over that length, and a derivative divides by a third of it,
+// since the error is steepest at the edges of an element.
 Reals density_errors(Stage1 const& stage1, Operator const& op, Values const& density) {
   Reals errors = interpolation_errors(stage1, density);
   auto const resolution = stage1.resolution;
@@ -67,7 +68,7 @@ Reals density_errors(Stage1 const& stage1, Operator const& op, Values const& den
   for_each(
       "kqbx::estimate::density", count(errors), KOKKOS_LAMBDA(Index e) {
         double const length = per_stretch * resolution(e).stretch;
-        errors(e) *= 0.5 * (double_layer + single_layer * length) / (derivative ? length : 1);
+        errors(e) *= 0.5 * (double_layer + single_layer * length) / (derivative ? length / 3 : 1);
       });
   return errors;
 }
