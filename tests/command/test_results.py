@@ -112,7 +112,7 @@ class Results(CommandTest):
     def test_a_missed_tolerance_has_status_3_and_results(self):
         mesh = self.write("octahedron.obj", OCTAHEDRON)
         problem = "--bc dirichlet --side exterior --data point:0,0,0 --grid 3,0,0 -o u.csv"
-        result = self.kqbx("solve", mesh, problem, "--tol 1e-6 --max-elements 300", status=3)
+        result = self.kqbx("solve", mesh, problem, "--tol 1e-6 --max-elements 600", status=3)
         self.assertRegex(result.stderr, r"tolerance 1e-06 was missed.* near \(.*sharp edges")
         self.assertLess(abs(self.values("u.csv")[0][1] * 12 * math.pi - 1), 1e-2)
 
