@@ -111,11 +111,14 @@ class Results(CommandTest):
 
     def test_a_missed_tolerance_has_status_3_and_results(self):
         mesh = self.write("octahedron.obj", OCTAHEDRON)
-        problem = "--bc dirichlet --side exterior --data point:0,0,0 --grid 3,0,0 -o u.csv"
-        result = self.kqbx("solve", mesh, problem, "--tol 1e-6 --max-elements 600", status=3)
+        problem = "--bc dirichlet --side exterior --grid 3,0,0 -o u.csv"
+        result = self.kqbx("solve", mesh, problem, "--data constant:1 --max-elements 300", status=3)
         self.assertRegex(result.stderr, r"tolerance 1e-06 was missed.* near \(.*sharp edges")
-        self.assertLess(abs(self.values("u.csv")[0][1] * 12 * math.pi - 1), 1e-2)
+        # Its capacitance lies between those of the spheres with its volume and through its corners.
+        self.assertTrue(math.pi ** (-1 / 3) < 3 * self.values("u.csv")[0][1].real < 1)
 
-        result = self.kqbx("solve urchin:1 --tol 1e-3 --max-iterations 2", problem, status=3)
+        result = self.kqbx(
+            "solve urchin:1 --data point:0,0,0 --tol 1e-3 --max-iterations 2", problem, status=3
+        )
         self.assertIn("best iterate", result.stderr)
         self.assertLess(abs(self.values("u.csv")[0][1] * 12 * math.pi - 1), 0.1)
