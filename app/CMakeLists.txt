@@ -1,4 +1,5 @@
-add_executable(kqbx_command main.cpp arguments.cpp commands.cpp console.cpp inputs.cpp summary.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(kqbx_command ${sources})
 target_link_libraries(kqbx_command PRIVATE kqbx_studies CLI11::CLI11)
 target_compile_definitions(kqbx_command PRIVATE KQBX_VERSION="${PROJECT_VERSION}")
 set_target_properties(kqbx_command PROPERTIES OUTPUT_NAME kqbx)

@@ -331,8 +331,8 @@ std::variant<Arguments, ExitStatus> parse_arguments(std::vector<std::string> wor
   add_number<int>(app, "--threads", a.threads, "Default: OMP_NUM_THREADS, or all cores");
   app.add_flag("--json", a.json, "Print one JSON object on standard output");
   app.add_flag("--quiet", a.quiet, "Show no progress; notices and errors stay");
-  app.footer(
-      "Exit status: 0 done; 2 bad usage or input; 3 ran, but missed its tolerance or a claim.");
+  app.footer("Exit status: 0 done; 2 bad usage or input; 3 ran, but missed its tolerance, a claim "
+             "or a check.");
 
   auto const command = [&](Command which, std::string const& name,
                            std::string const& help) -> CLI::App& {
@@ -352,6 +352,10 @@ std::variant<Arguments, ExitStatus> parse_arguments(std::vector<std::string> wor
   for (CLI::App* const sub : {&eval, &solve}) add_targets(*sub, a);
   for (CLI::App* const sub : {&mesh, &eval, &solve}) add_geometry(*sub, a);
   add_study(command(Command::study, "study", "Regenerate the paper's results"), a);
+  command(Command::check_plugin, "check-plugin",
+          "Test each operator of a plugin's kernels, or of that of --kernel")
+      .add_option("path", a.checked_plugin, "The plugin")
+      ->required();
 
   try {
     std::reverse(words.begin(), words.end());
@@ -359,6 +363,7 @@ std::variant<Arguments, ExitStatus> parse_arguments(std::vector<std::string> wor
   } catch (CLI::ParseError const& error) {
     return app.exit(error) == 0 ? ExitStatus::done : ExitStatus::bad_input;
   }
+  a.kernel_is_given = app.count("--kernel") > 0;
   bool const chose_urchin =
       mesh.count("--urchin") + eval.count("--urchin") + solve.count("--urchin") > 0;
   if (a.preset == Preset::paper && !chose_urchin) a.mesh.urchins = UrchinKind::paper_runs;

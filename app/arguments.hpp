@@ -12,13 +12,14 @@
 namespace kqbx::app {
 
 enum class ExitStatus { done = 0, internal_error = 1, bad_input = 2, missed = 3 };
-enum class Command { kernels, mesh, eval, solve, study };
+enum class Command { kernels, mesh, eval, solve, study, check_plugin };
 enum class Preset { none, paper };
 
 struct Arguments {
   Command command = Command::kernels;
   std::vector<std::string> plugins;
   std::string kernel = "laplace";
+  bool kernel_is_given = false;
   std::optional<int> threads;
   bool json = false;
   bool quiet = false;
@@ -49,6 +50,8 @@ struct Arguments {
 
   std::string study_name;
   studies::StudyOptions study;
+
+  std::string checked_plugin;
 
   /// Whether missing the tolerance is a failure: it is unless the user chose the orders instead.
   bool wants_tolerance() const { return tolerance || (preset == Preset::none && !fixes_orders); }

@@ -19,5 +19,6 @@ ExitStatus run_mesh(Invocation const& call);
 ExitStatus run_eval(Invocation const& call);
 ExitStatus run_solve(Invocation const& call);
 ExitStatus run_study(Invocation const& call);
+ExitStatus run_check_plugin(Invocation const& call);
 
 } // namespace kqbx::app

@@ -15,6 +15,7 @@ ExitStatus dispatch(Arguments const& arguments) {
   case Command::eval: return run_eval(call);
   case Command::solve: return run_solve(call);
   case Command::study: return run_study(call);
+  case Command::check_plugin: return run_check_plugin(call);
   case Command::kernels: break;
   }
   return run_kernels(call);

@@ -1,17 +1,22 @@
 #include "machine.hpp"
 
+#include <kqbx/core/parallel.hpp>
 #include <kqbx/core/simd.hpp>
+
+#include <malloc.h>
+
+#include <fstream>
 
 namespace kqbx::bench {
 namespace {
 
 double measure_peak() {
   constexpr int chains = 12; // enough to hide the latency of two units
-  constexpr int steps = on_gpu ? 100'000 : 10'000'000;
+  constexpr int steps = on_gpu ? 100'000 : 2'000'000;
   Index const workers = Exec{}.concurrency();
   Reals const results("kqbx::bench::peak", workers);
   double best = 0;
-  for (int trial = 0; trial < 20; ++trial) {
+  for (int trial = 0; trial < 50; ++trial) {
     Stopwatch const stopwatch;
     for_each_task(
         Exec{}, "kqbx::bench::peak", workers, 0, KOKKOS_LAMBDA(Index i, Scratch) {
@@ -29,6 +34,33 @@ double measure_peak() {
   return best;
 }
 
+/// Two arrays read and one written, all far larger than the caches.
+double measure_bandwidth() {
+  constexpr Offset size = Offset{1} << 25;
+  Reals const a("kqbx::bench::triad", size);
+  Reals const b("kqbx::bench::triad", size);
+  Reals const c("kqbx::bench::triad", size);
+  double best = 0;
+  for (int trial = 0; trial < 5; ++trial) {
+    Stopwatch const stopwatch;
+    for_each(
+        "kqbx::bench::triad", size, KOKKOS_LAMBDA(Offset i) { a(i) = b(i) + 3 * c(i); });
+    Kokkos::fence();
+    best = std::max(best, 3.0 * sizeof(double) * size / stopwatch.seconds());
+  }
+  return best;
+}
+
+double resident_bytes(std::string const& field) {
+  std::ifstream status("/proc/self/status");
+  std::string word;
+  while (status >> word && word != field) {
+  }
+  double kibibytes = 0;
+  status >> kibibytes;
+  return 1024 * kibibytes;
+}
+
 } // namespace
 
 double peak_flops() {
@@ -36,23 +68,31 @@ double peak_flops() {
   return peak;
 }
 
-std::shared_ptr<Kernel const> kernel(std::string const& specification) {
-  return Registry::with_installed_plugins().make(specification);
+double peak_bandwidth() {
+  static double const peak = measure_bandwidth();
+  return peak;
 }
 
-void report_stages(benchmark::State& state, Monitor const& monitor) {
-  for (auto const& [stage, seconds] : monitor.seconds())
-    state.counters[stage] = {seconds, benchmark::Counter::kAvgIterations};
+double measure(benchmark::State& state, std::function<void()> const& work) {
+  double total = 0;
+  while (state.KeepRunning()) {
+    Stopwatch const stopwatch;
+    work();
+    Kokkos::fence();
+    state.SetIterationTime(stopwatch.seconds());
+    total += stopwatch.seconds();
+  }
+  double const seconds = total / static_cast<double>(state.iterations());
+  state.counters["peak_flops"] = seconds * peak_flops();
+  return seconds;
 }
+
+MemoryWatch::MemoryWatch() {
+  malloc_trim(0);
+  std::ofstream("/proc/self/clear_refs") << 5; // Linux then forgets the process's peak.
+  before_ = resident_bytes("VmRSS:");
+}
+
+double MemoryWatch::bytes() const { return resident_bytes("VmHWM:") - before_; }
 
 } // namespace kqbx::bench
-
-int main(int argc, char** argv) {
-  benchmark::Initialize(&argc, argv);
-  Kokkos::ScopeGuard const kokkos(argc, argv);
-  if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
-  benchmark::AddCustomContext("back_end", kqbx::Exec::name());
-  benchmark::AddCustomContext("threads", std::to_string(kqbx::Exec{}.concurrency()));
-  benchmark::AddCustomContext("peak_flops", fmt::format("{:.4g}", kqbx::bench::peak_flops()));
-  benchmark::RunSpecifiedBenchmarks();
-}

@@ -1,5 +1,5 @@
 // Whole plans, applies and solves.
-#include "machine.hpp"
+#include "suite.hpp"
 
 #include <kqbx/geometry/generators.hpp>
 #include <kqbx/solve/solve.hpp>
@@ -7,61 +7,63 @@
 namespace kqbx::bench {
 namespace {
 
-LayerPotential plan_on(std::shared_ptr<Kernel const> const& g, Stage1 const& stage1,
-                       Parameters const& p, Monitor* monitor) {
-  return {g, stage1, associate_nodes(stage1, Side::interior), p, monitor};
+LayerPotential plan_on(Subject const& subject, Stage1 const& stage1, Parameters const& p,
+                       Monitor* monitor) {
+  return {subject.kernel, stage1, associate_nodes(stage1, Side::interior), p, monitor};
 }
 
-/// Refinement, sources, tree and lists of gamma_k with the paper's preset.
-void urchin_plan(benchmark::State& state) {
-  auto const g = kernel("laplace");
-  Surface const surface = make_paper_urchin(static_cast<int>(state.range(0)));
-  Parameters const p = paper_parameters();
-  Monitor monitor;
-  measure(state, [&] { plan_on(g, refine_stage1(surface, p.refinement, &monitor), p, &monitor); });
-  report_stages(state, monitor);
+Rows rows_of(Values const& values) {
+  auto const host = to_vector(values);
+  return tabulate<Rows>("kqbx::bench::result", count(values), 2, [&](Index i, int part) {
+    return part == 0 ? host[i].real() : host[i].imag();
+  });
 }
 
-void apply_single_layer(benchmark::State& state, char const* name, Surface const& surface,
+/// The paper's model: p_qbx^2 a pair, p_fmm^2 to form from a source, and p_fmm^3 a translation.
+double modelled_operations(Fmm const& fmm, double q) {
+  double const p = fmm.parameters().fmm_order;
+  double total = 0;
+  for (auto const& [stage, work] : fmm.work()) {
+    total += static_cast<double>(work.sources_to_centres) * q * q +
+             static_cast<double>(work.sources_to_expansions) * p * p +
+             static_cast<double>(work.translations + work.expansions_to_centres) * p * p * p;
+  }
+  return total;
+}
+
+/// With panels, their part is stored.
+void apply_single_layer(benchmark::State& state, Subject const& subject, Surface const& surface,
                         Parameters const& p) {
+  MemoryWatch const memory;
   Stage1 const stage1 = refine_stage1(surface, p.refinement);
-  Values const density = values_at(constant_field(1), stage1.nodes.positions);
+  Values const density =
+      values_at(point_sources(subject.kernel, {{3, 1, 2}}), stage1.nodes.positions);
   Monitor monitor;
-  LayerPotential potential = plan_on(kernel(name), stage1, p, &monitor);
+  LayerPotential potential = plan_on(subject, stage1, p, &monitor);
   if (p.panels) potential.store_near_field(Operator::S());
   monitor = {};
-  measure(state, [&] { potential.apply(Operator::S(), density); });
-  report_stages(state, monitor);
+  Values result;
+  double const seconds = measure(state, [&] { result = potential.apply(Operator::S(), density); });
+  report_stages(state, monitor, subject, potential.fmm(), p.qbx_order);
   state.counters["nmax"] = potential.fmm().parameters().max_particles.value();
+  if (!p.panels) {
+    state.counters["bytes_per_source"] =
+        memory.bytes() / static_cast<double>(potential.size().sources);
+    state.counters["slots_per_modelled_operation"] =
+        seconds * peak_flops() / 2 / modelled_operations(potential.fmm(), p.qbx_order);
+  }
+  report_result(state, rows_of(result), p.panels ? 1e-6 : 1e-8);
 }
 
-/// With the paper's preset at (5, 15). At k = 8, gamma_2 is three wavelengths across.
-void urchin_apply(benchmark::State& state, char const* name) {
-  apply_single_layer(state, name, make_paper_urchin(static_cast<int>(state.range(0))),
-                     paper_parameters());
-}
-
-/// The same orders, with panels whose part is stored.
-void urchin_apply_stored(benchmark::State& state) {
-  Parameters p = paper_parameters();
-  p.panels = PanelParameters{16, 1e-6};
-  p.centre_set = CentreSet::used;
-  p.fmm.max_particles.reset();
-  apply_single_layer(state, "laplace", make_paper_urchin(2), p);
-}
-
-/// The sweep from which the choice of n_max is taken; 0 is that choice.
-void leaf_size(benchmark::State& state) {
-  Parameters p = parameters_for(1e-6, 6, {});
-  p.panels->far_field = FarField::points;
-  if (state.range(0) > 0) p.fmm.max_particles = static_cast<Index>(state.range(0));
-  apply_single_layer(state, "laplace", make_torus({2, 1, 48, 24}), p);
+void add_urchin_apply(Subject const& subject, int k) {
+  add(fmt::format("apply/{}/urchin:{}", subject.name, k), 1, [=](benchmark::State& state) {
+    apply_single_layer(state, subject, make_paper_urchin(k), paper_parameters());
+  });
 }
 
 /// The exterior Dirichlet problem on a torus, from the surface to 400 targets.
-void torus_solve(benchmark::State& state, char const* name) {
-  auto const g = kernel(name);
-  KnownField const exact = point_sources(g, {{2.1, 0.2, 0.15}});
+void torus_solve(benchmark::State& state, Subject const& subject, int digits) {
+  KnownField const exact = point_sources(subject.kernel, {{2.1, 0.2, 0.15}});
   std::vector<Vec3> points;
   for (double const height : {0.5, 0.1, 0.01, 0.001}) {
     for (int i = 0; i < 100; ++i) {
@@ -71,37 +73,63 @@ void torus_solve(benchmark::State& state, char const* name) {
     }
   }
   Points const targets = to_points(points);
-  Values const expected = values_at(exact, targets);
   SolveOptions options;
-  options.accuracy.tolerance = std::pow(10, -state.range(0));
+  options.accuracy.tolerance = std::pow(10, -digits);
   Monitor monitor;
+  Values found;
   measure(state, [&] {
     Solution const solution =
-        solve(g, separate_bodies({make_torus({2, 1, 12, 6})}),
-              problem_for(*g, Condition::dirichlet, Side::exterior, exact), options, &monitor);
-    state.counters["error"] =
-        largest(combine(1, column(solution.at(targets).values, 0), -1, expected)) /
-        largest(expected);
+        solve(subject.kernel, separate_bodies({make_torus({2, 1, 12, 6})}),
+              problem_for(*subject.kernel, Condition::dirichlet, Side::exterior, exact), options,
+              &monitor);
+    found = column(solution.at(targets).values, 0);
     state.counters["unknowns"] = solution.stage1().nodes.size();
     state.counters["gmres_iterations"] = solution.report().iterations;
   });
+  Values const expected = values_at(exact, targets);
+  state.counters["error"] = largest(combine(1, found, -1, expected)) / largest(expected);
+  report_result(state, rows_of(found), options.accuracy.tolerance);
   report_stages(state, monitor);
 }
 
-void whole(benchmark::internal::Benchmark* b) {
-  b->UseManualTime()->MinTime(2)->Unit(benchmark::kSecond);
+} // namespace
+
+void add_applies(Subject const& subject) { add_urchin_apply(subject, 2); }
+
+void add_solves(Subject const& subject, std::vector<int> const& digits) {
+  for (int const d : digits)
+    add(fmt::format("solve/{}/digits:{}", subject.name, d), 1,
+        [=](benchmark::State& state) { torus_solve(state, subject, d); });
 }
 
-BENCHMARK(urchin_plan)->Arg(2)->Apply(whole);
-BENCHMARK_CAPTURE(urchin_apply, laplace, "laplace")->Arg(2)->Apply(whole);
-BENCHMARK_CAPTURE(urchin_apply, helmholtz, "helmholtz:k=8")->Arg(2)->Apply(whole);
-BENCHMARK(urchin_apply_stored)->Apply(whole);
-BENCHMARK(leaf_size)->Arg(0)->Arg(64)->Arg(128)->Arg(256)->Arg(512)->Apply(whole);
-BENCHMARK_CAPTURE(torus_solve, laplace, "laplace")
-    ->ArgName("digits")
-    ->DenseRange(3, 6)
-    ->Apply(whole);
-BENCHMARK_CAPTURE(torus_solve, helmholtz, "helmholtz:k=5")->ArgName("digits")->Arg(5)->Apply(whole);
+void add_scaling(Subject const& subject, bool large) {
+  // Refinement, sources, tree and lists.
+  add(fmt::format("plan/{}/urchin:2", subject.name), 1, [=](benchmark::State& state) {
+    Surface const surface = make_paper_urchin(2);
+    Parameters const p = paper_parameters();
+    Monitor monitor;
+    measure(state,
+            [&] { plan_on(subject, refine_stage1(surface, p.refinement, &monitor), p, &monitor); });
+    report_stages(state, monitor);
+  });
+  // The paper's orders, with panels in place of stage 2.
+  add(fmt::format("apply_stored/{}/urchin:2", subject.name), 1, [=](benchmark::State& state) {
+    Parameters p = paper_parameters();
+    p.panels = PanelParameters{16, 1e-6};
+    p.centre_set = CentreSet::used;
+    p.fmm.max_particles.reset();
+    apply_single_layer(state, subject, make_paper_urchin(2), p);
+  });
+  // The sweep from which the choice of n_max is taken; 0 is that choice.
+  for (Index const size : {0, 64, 128, 256, 512}) {
+    add(fmt::format("leaf_size/{}/nmax:{}", subject.name, size), 0.5, [=](benchmark::State& state) {
+      Parameters p = parameters_for(1e-6, 6, {});
+      p.panels->far_field = FarField::points;
+      if (size > 0) p.fmm.max_particles = size;
+      apply_single_layer(state, subject, make_torus({2, 1, 48, 24}), p);
+    });
+  }
+  if (large) add_urchin_apply(subject, 8);
+}
 
-} // namespace
 } // namespace kqbx::bench

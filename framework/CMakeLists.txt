@@ -9,6 +9,12 @@ set_target_properties(kqbx_framework PROPERTIES OUTPUT_NAME kqbx EXPORT_NAME fra
 target_compile_features(kqbx_framework PUBLIC cxx_std_17)
 target_include_directories(kqbx_framework PUBLIC "$<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>")
 target_link_libraries(kqbx_framework PUBLIC Kokkos::kokkos fmt::fmt
-                      PRIVATE Kokkos::kokkoskernels Eigen3::Eigen ${CMAKE_DL_LIBS})
+                      PRIVATE $<BUILD_INTERFACE:Kokkos::kokkoskernels>
+                              $<BUILD_INTERFACE:Eigen3::Eigen> ${CMAKE_DL_LIBS})
 target_compile_definitions(kqbx_framework PRIVATE EIGEN_DONT_PARALLELIZE EIGEN_NO_CUDA EIGEN_NO_HIP)
 kqbx_compile_options(kqbx_framework)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT Kokkos_DEVICES MATCHES "CUDA|HIP")
+  # g++ 12 warns of its own AVX-512 intrinsics where Eigen uses them.
+  set_source_files_properties(geometry/triangle.cpp green/detail/spheres.cpp PROPERTIES
+                              COMPILE_OPTIONS "-Wno-uninitialized;-Wno-maybe-uninitialized")
+endif()

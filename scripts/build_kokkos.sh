@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: build_kokkos.sh openmp|cuda|hip
+# Usage: build_kokkos.sh openmp|cuda|hip|serial
 # Rebuilds Debian's Kokkos and Kokkos Kernels, whose binary packages are Serial only, with a
 # parallel back end, and prints the installation's prefix. Needs no root.
 #
@@ -9,7 +9,7 @@ set -euo pipefail
 backend=$1
 cache=${KQBX_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/kqbx}
 case $backend in
-  openmp) arch=host ;;
+  openmp | serial) arch=host ;;
   cuda) arch=${KQBX_GPU_ARCH:-AMPERE80} ;;
   hip) arch=${KQBX_GPU_ARCH:-VEGA908} ;;
 esac
@@ -66,6 +66,10 @@ build_all() {
       compiler=${CXX:-g++}
       core=(-DKokkos_ENABLE_OPENMP=ON)
       kernels+=(-DKokkosKernels_ENABLE_TPL_BLAS=ON)
+      ;;
+    serial)
+      compiler=${CXX:-g++}
+      core=()
       ;;
     cuda)
       compiler=$sources/kokkos/bin/nvcc_wrapper

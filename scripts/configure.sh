@@ -10,6 +10,7 @@ shift
 packages=(g++ cmake ninja-build libeigen3-dev libfmt-dev libcli11-dev nlohmann-json3-dev
   libopenblas-openmp-dev libgtest-dev libgmock-dev libbenchmark-dev libpng-dev python3 xz-utils)
 compiler=${CXX:-g++}
+backend=$preset
 case $preset in
   cuda)
     if ! command -v nvcc >/dev/null; then
@@ -21,13 +22,18 @@ case $preset in
     command -v hipcc >/dev/null || packages+=(hipcc libamdhip64-dev rocm-device-libs)
     compiler=hipcc
     ;;
+  sanitize)
+    packages+=(clang libclang-rt-dev)
+    compiler=clang++
+    backend=serial # The sanitizers do not understand OpenMP's run time.
+    ;;
 esac
 [[ -n ${KQBX_SKIP_PACKAGES:-} ]] || "$root/scripts/install_packages.sh" "${packages[@]}"
 
 probe=$(mktemp -d)
 trap 'rm -rf "$probe"' EXIT
 if cmake -S "$root/cmake/probe" -B "$probe" -G Ninja -DCMAKE_CXX_COMPILER="$compiler" \
-  -DKQBX_BACKEND="${preset^^}" >"$probe/log" 2>&1; then
+  -DKQBX_BACKEND="${backend^^}" >"$probe/log" 2>&1; then
   kokkos=$(<"$probe/prefixes")
   echo "kqbx: using the Kokkos in ${kokkos%%;*}" >&2
 elif [[ -n ${Kokkos_ROOT:-} ]]; then
@@ -35,7 +41,7 @@ elif [[ -n ${Kokkos_ROOT:-} ]]; then
   echo "kqbx: Kokkos_ROOT=$Kokkos_ROOT does not suit the $preset preset" >&2
   exit 2
 else
-  kokkos=$("$root/scripts/build_kokkos.sh" "$preset")
+  kokkos=$("$root/scripts/build_kokkos.sh" "$backend")
 fi
 
 if [[ $preset == cuda && -z ${CXX:-} ]]; then

@@ -83,7 +83,9 @@ WorstSample worst_error(Kernel const& kernel, Setting const& s, Samples const& s
                         {},
                         {}};
   auto const empty_expansions = [&](ExpansionKind kind, Vec3 const& centre, double reach) {
-    return Expansions{kind, s.p, reach / sqrt3, to_points(std::vector<Vec3>(n, centre)),
+    return Expansions{{kind, reach / sqrt3, reach},
+                      s.p,
+                      to_points(std::vector<Vec3>(n, centre)),
                       Rows("kqbx::studies::expansions", n, kernel.expansion_length(s.p))};
   };
 

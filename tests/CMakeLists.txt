@@ -1,40 +1,62 @@
 find_package(GTest REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
+include(GoogleTest)
 
-# G = 1, loaded like any other plugin.
-add_library(kqbx_counting MODULE plugins/counting.cpp)
-target_link_libraries(kqbx_counting PRIVATE kqbx::framework)
-kqbx_compile_options(kqbx_counting)
+foreach(name counting broken short_laplace short_helmholtz)
+  kqbx_own_plugin(tests ${name} plugins/${name}.cpp)
+  add_dependencies(kqbx_testing kqbx_${name})
+endforeach()
+target_compile_options(kqbx_short_helmholtz PRIVATE -O1)
+
+function(kqbx_test_program target)
+  add_executable(${target} ${ARGN})
+  target_link_libraries(${target} PRIVATE kqbx::framework GTest::gmock)
+  target_compile_definitions(${target} PRIVATE TEST_PLUGINS="${PROJECT_BINARY_DIR}/lib/tests")
+  kqbx_compile_options(${target})
+  # The tests' own loops are light, and parsing their headers takes longer than running them.
+  target_compile_options(${target} PRIVATE -O1)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
+  add_dependencies(${target} kqbx_counting)
+endfunction()
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-add_executable(kqbx_tests ${sources})
-target_link_libraries(kqbx_tests PRIVATE kqbx_studies GTest::gmock)
-target_compile_definitions(kqbx_tests PRIVATE COUNTING_PLUGIN="$<TARGET_FILE:kqbx_counting>")
-kqbx_compile_options(kqbx_tests)
-# The tests' own loops are light, and parsing their headers takes longer than running them.
-target_compile_options(kqbx_tests PRIVATE -O1)
-set_target_properties(kqbx_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 5)
-add_dependencies(kqbx_tests kqbx_plugins kqbx_counting)
-
-add_custom_target(kqbx_testing)
+kqbx_test_program(kqbx_tests ${sources} fuzz/parsers.cpp)
+target_link_libraries(kqbx_tests PRIVATE kqbx_studies)
 add_dependencies(kqbx_testing kqbx_tests kqbx_command)
-
-include(GoogleTest)
 gtest_discover_tests(kqbx_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
                      PROPERTIES ENVIRONMENT OMP_PROC_BIND=false)
 
-function(kqbx_command_test name)
-  add_test(NAME command.${name} COMMAND Python3::Interpreter -B -m unittest test_${name}
-           WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}/command")
-  set_tests_properties(command.${name} PROPERTIES ENVIRONMENT
-    "KQBX=$<TARGET_FILE:kqbx_command>;COUNTING_PLUGIN=$<TARGET_FILE:kqbx_counting>;KQBX_SHARED=${KQBX_SHARED}")
-endfunction()
+# Other compilers only check the fuzzer's source.
+add_library(kqbx_fuzz_entry OBJECT fuzz/fuzz.cpp)
+target_link_libraries(kqbx_fuzz_entry PUBLIC kqbx::framework)
+kqbx_compile_options(kqbx_fuzz_entry)
+if(KQBX_FUZZ)
+  kqbx_test_program(kqbx_property_tests support.cpp io_test.cpp property_test.cpp tree_test.cpp
+                    fuzz/parsers.cpp)
+  add_executable(kqbx_fuzz fuzz/parsers.cpp)
+  target_link_libraries(kqbx_fuzz PRIVATE kqbx_fuzz_entry)
+  target_link_options(kqbx_fuzz PRIVATE -fsanitize=fuzzer)
+endif()
 
 set(KQBX_SHARED "${PROJECT_SOURCE_DIR}/../shared" CACHE PATH
     "Public meshes and the authors' data, for tests that run only where it exists")
-foreach(name usage results studies)
-  kqbx_command_test(${name})
+set(venv "${PROJECT_BINARY_DIR}/test-venv")
+add_test(NAME command.tools COMMAND "${PROJECT_SOURCE_DIR}/scripts/make_venv.sh" "${venv}"
+         "${CMAKE_CURRENT_SOURCE_DIR}/command/requirements.txt")
+set_tests_properties(command.tools PROPERTIES FIXTURES_SETUP tools)
+
+function(kqbx_command_test name python)
+  add_test(NAME command.${name} COMMAND ${python} -B -m unittest test_${name}
+           WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}/command")
+  set_tests_properties(command.${name} PROPERTIES ENVIRONMENT
+    "KQBX_BUILD_DIR=${PROJECT_BINARY_DIR};KQBX_SHARED=${KQBX_SHARED}")
+endfunction()
+
+foreach(name usage results studies plugins package bench docs)
+  kqbx_command_test(${name} Python3::Interpreter)
 endforeach()
+kqbx_command_test(other_programs "${venv}/bin/python")
+set_tests_properties(command.other_programs PROPERTIES FIXTURES_REQUIRED tools)
 if(EXISTS "${KQBX_SHARED}/meshes")
-  kqbx_command_test(public_data)
+  kqbx_command_test(public_data Python3::Interpreter)
 endif()

@@ -4,7 +4,7 @@
 #include "support.hpp"
 
 #include <kqbx/fmm/direct.hpp>
-#include <kqbx/fmm/fmm.hpp>
+#include <kqbx/fmm/point_sum.hpp>
 
 namespace kqbx::test {
 namespace {
@@ -166,9 +166,7 @@ INSTANTIATE_TEST_SUITE_P(Kernels, NearField,
                          name_of);
 
 /// Sources on a sphere, with centres above some of them and targets in a thin shell.
-double fmm_error(Complex k, int qbx_order, FmmParameters const& parameters,
-                 Quantity quantity = Quantity::value, double radius = 0.03) {
-  auto const g = kernel_for(k);
+double fmm_error(std::shared_ptr<Kernel const> const& g, int qbx_order, FmmParameters const& parameters, Quantity quantity = Quantity::value, double radius = 0.03) {
   Random random(3);
   std::vector<Vec3> points(3000);
   for (Vec3& x : points) x = normalized(random.direction() + Vec3{0, 0, 0.8});
@@ -200,13 +198,78 @@ double fmm_error(Complex k, int qbx_order, FmmParameters const& parameters,
 
 TEST(Fmm, ConvergesToRounding) {
   for (Complex const k : {Complex(0), Complex(1e-8), Complex(-7), Complex(5, 3)}) {
-    EXPECT_LT(fmm_error(k, 6, {10, 40, 0, 0.3}), 1e-4) << k;
-    EXPECT_LT(fmm_error(k, 6, {32, 150, 20, 0.3}, Quantity::value_and_gradient), 1e-12) << k;
+    EXPECT_LT(fmm_error(kernel_for(k), 6, {10, 40, 0, 0.3}), 1e-4) << k;
+    EXPECT_LT(fmm_error(kernel_for(k), 6, {32, 150, 20, 0.3}, Quantity::value_and_gradient), 1e-12) << k;
   }
 }
 
 TEST(Fmm, HelmholtzHoldsAtSixtyFourWavelengths) {
-  EXPECT_LT(fmm_error(64 * pi, 6, {16, 60, 0, 0.3}, Quantity::value, 0.003), 1e-7);
+  EXPECT_LT(fmm_error(helmholtz(64 * pi), 6, {16, 60, 0, 0.3}, Quantity::value, 0.003), 1e-7);
+}
+
+TEST(Fmm, EquivalentSourcesAreAsGoodAsSeries) {
+  for (auto const& [order, confinement] : {std::pair{6, 0.9}, std::pair{12, 0.3}}) {
+    FmmParameters const p{order, 40, 0, confinement};
+    double const of_series = fmm_error(kernel("laplace"), 6, p);
+    for (char const* const name : {"short-laplace", "yukawa:lambda=3", "anisotropic", "short-helmholtz:k=4"})
+      EXPECT_LT(fmm_error(kernel(name), 6, p), 5 * of_series) << name << ", " << order;
+  }
+}
+
+TEST(Fmm, ScreenedFieldsMayUnderflow) {
+  auto const g = kernel("yukawa:lambda=3");
+  Random random(4);
+  std::vector<Vec3> points = random.cloud(500, false);
+  points.push_back({0, 0, 2e9});
+  Sources const sources = Cloud(random, points, *g).sources(*g, Strengths::charges);
+  Fmm fmm(g, sources.positions, {}, sources.positions, {8, 10, 0});
+  EXPECT_LT(relative_error(entries_of(fmm.apply(fmm.sort(sources)).targets, *g),
+                           entries_of(direct_sum(*g, sources, sources.positions), *g)),
+            1e-5);
+}
+
+// Its Taylor series is that of the solid harmonics, so the two agree term by term.
+TEST(ShortPlugin, HasTheNearFieldOfTheBuiltInOne) {
+  auto const full = kernel("laplace");
+  auto const brief = kernel("short-laplace");
+  Random random(6);
+  Cloud const cloud(random, shell(random, 37), *full);
+  for (int const order : {1, 4, 5, 6, 9, 11, 12, 13, 30}) {
+    Centres const centres{to_array<Ball>("kqbx::test", {{{0.05, 0, 0}, 0.9}}), to_array<Index>("kqbx::test", {0, 2}),
+                          to_points({{0.5, 0.4, -0.3}, {0, 0, 0.8}}), order};
+    for (Strengths const strengths : {Strengths::charges, Strengths::dipoles, Strengths::both}) {
+      for (Quantity const quantity : {Quantity::value, Quantity::value_and_gradient, Quantity::radial_derivative}) {
+        auto const field = [&](Kernel const& g) { return entries_of(direct_sum(g, cloud.sources(g, strengths), centres, quantity), g); };
+        EXPECT_LT(relative_error(field(*brief), field(*full)), 1e-12) << order;
+      }
+    }
+  }
+}
+
+TEST(PointSum, MeetsItsTolerance) {
+  Random random(7);
+  std::vector<Vec3> sphere(20000);
+  for (Vec3& x : sphere) x = random.direction();
+  for (auto const& points : {sphere, random.cloud(20000, false)}) {
+    for (auto const& [k, strengths, quantity] : {std::tuple{0, Strengths::charges, Quantity::value},
+                                                 {0, Strengths::both, Quantity::value_and_gradient},
+                                                 {6, Strengths::charges, Quantity::value}}) {
+      auto const g = kernel_for(k);
+      Sources const sources = Cloud(random, points, *g).sources(*g, strengths);
+      Points const targets = to_points(random.cloud(5000, false));
+      ComplexVector const exact = entries_of(direct_sum(*g, sources, targets, quantity), *g);
+      for (double const tolerance : {1e-3, 1e-5, 1e-8}) {
+        ComplexVector const found = entries_of(point_sum(g, sources, targets, tolerance, quantity), *g);
+        double error = 0;
+        double size = 0;
+        for (std::size_t i = 0; i < exact.size(); ++i) {
+          error += std::norm(found[i] - exact[i]);
+          size += std::norm(exact[i]);
+        }
+        EXPECT_THAT(std::sqrt(error / size), testing::AllOf(testing::Gt(0), testing::Lt(tolerance))) << k;
+      }
+    }
+  }
 }
 
 TEST(Fmm, HelmholtzServesAVeryFarTarget) {

@@ -37,7 +37,7 @@ class Eigenvalues : public testing::TestWithParam<Complex> {};
 // The targets are a sample of the nodes.
 TEST_P(Eigenvalues, OfAllFourOperatorsAreRightToSixDigits) {
   Complex const k = GetParam();
-  auto const g = kernel_for(k);
+  auto const g = k == Complex(0, 3) ? kernel("yukawa:lambda=3") : kernel_for(k);
   Parameters const p = parameters_for(1e-7, 10, g->traits(), 1);
   Stage1 const stage1 = refine_stage1(make_sphere(2), p.refinement);
   std::vector<Index> sample;
@@ -58,7 +58,7 @@ TEST_P(Eigenvalues, OfAllFourOperatorsAreRightToSixDigits) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Sphere, Eigenvalues,
-                         testing::Values(Complex(0), Complex(2), Complex(-2.5, 1)),
+                         testing::Values(Complex(0), Complex(2), Complex(-2.5, 1), Complex(0, 3)),
                          [](auto const& which) { return std::to_string(which.index); });
 
 TEST(Potential, FmmDiffersFromUnacceleratedQbxByLessThanThePapersBound) {

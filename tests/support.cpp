@@ -4,13 +4,18 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <fstream>
 
 namespace kqbx::test {
 
 std::shared_ptr<Kernel const> kernel(std::string const& specification) {
   Registry registry = Registry::with_installed_plugins();
-  registry.load(COUNTING_PLUGIN);
+  std::string name = specification.substr(0, specification.find(':')) + ".so";
+  std::replace(name.begin(), name.end(), '-', '_');
+  for (std::string const& file : {std::string("counting.so"), name, "../examples/" + name}) {
+    if (std::filesystem::exists(TEST_PLUGINS "/" + file)) registry.load(TEST_PLUGINS "/" + file);
+  }
   return registry.make(specification);
 }
 

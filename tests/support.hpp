@@ -11,7 +11,7 @@
 
 namespace kqbx::test {
 
-/// The built-in kernels and "counting".
+/// A built-in kernel, or one of tests/plugins or examples.
 std::shared_ptr<Kernel const> kernel(std::string const& specification);
 std::shared_ptr<Kernel const> helmholtz(Complex k);
 /// Laplace if k is 0.

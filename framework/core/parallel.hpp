@@ -31,6 +31,10 @@ public:
   template <class T> KOKKOS_INLINE_FUNCTION static constexpr std::size_t bytes(std::size_t n) {
     return (n * sizeof(T) + alignment - 1) / alignment * alignment;
   }
+  /// Skips at most `alignment` bytes.
+  KOKKOS_INLINE_FUNCTION static char* aligned(char* memory) {
+    return memory + (alignment - reinterpret_cast<std::uintptr_t>(memory) % alignment);
+  }
   KOKKOS_INLINE_FUNCTION explicit Scratch(char* memory) : next_(memory) {}
   /// n uninitialized values, which use up bytes<T>(n).
   template <class T> KOKKOS_INLINE_FUNCTION T* take(std::size_t n) {
@@ -43,23 +47,25 @@ private:
   char* next_;
 };
 
+/// As many of `wanted` as have room in 1 GiB if each takes `bytes`, and at least one.
+inline Index affordable_workers(Index wanted, std::size_t bytes) {
+  return math::max(1, math::min(wanted, static_cast<Index>((std::size_t{1} << 30U) / bytes)));
+}
+
 /// body(i, scratch) for 0 <= i < n, with `bytes` of scratch. Threads take the tasks in turn.
 template <class Body>
 void for_each_task(Exec const& space, std::string const& label, Index n, std::size_t bytes,
                    Body const& body) {
   if (n == 0) return;
-  constexpr std::size_t budget = std::size_t{1} << 30U;
+
   std::size_t const stride = Scratch::bytes<char>(bytes) + Scratch::alignment;
-  auto const affordable = static_cast<Index>(math::max<std::size_t>(1, budget / stride));
-  Index const workers =
-      math::min(math::min(n, affordable), static_cast<Index>(space.concurrency()));
+  Index const workers = affordable_workers(math::min(n, space.concurrency()), stride);
   auto const memory = uninitialized<Array<char>>(label + "::scratch", stride * workers);
   Kokkos::View<Index, Memory> const next(label + "::next");
   Kokkos::parallel_for(
       label, Kokkos::RangePolicy<Exec>(space, 0, workers).set_chunk_size(1),
       KOKKOS_LAMBDA(Index worker) {
-        char* own = memory.data() + stride * worker;
-        own += Scratch::alignment - reinterpret_cast<std::uintptr_t>(own) % Scratch::alignment;
+        char* const own = Scratch::aligned(memory.data() + stride * worker);
         for (Index i = 0; (i = Kokkos::atomic_fetch_add(next.data(), Index{1})) < n;) {
           body(i, Scratch(own));
         }

@@ -6,7 +6,7 @@
 
 namespace kqbx {
 
-/// T is double or a SIMD pack.
+/// T is double, a SIMD pack, or another kind of number.
 template <class T> struct Vector3 {
   T x{}, y{}, z{};
 
@@ -46,8 +46,9 @@ KOKKOS_INLINE_FUNCTION bool is_finite(Vec3 const& a) {
 struct Matrix3 {
   Vec3 x{1, 0, 0}, y{0, 1, 0}, z{0, 0, 1};
 
-  KOKKOS_INLINE_FUNCTION Vec3 operator*(Vec3 const& v) const {
-    return {dot(x, v), dot(y, v), dot(z, v)};
+  template <class T> KOKKOS_FORCEINLINE_FUNCTION Vector3<T> operator*(Vector3<T> const& v) const {
+    return {x.x * v.x + x.y * v.y + x.z * v.z, y.x * v.x + y.y * v.y + y.z * v.z,
+            z.x * v.x + z.y * v.y + z.z * v.z};
   }
   bool is_identity() const {
     return norm(x - Vec3{1, 0, 0}) + norm(y - Vec3{0, 1, 0}) + norm(z - Vec3{0, 0, 1}) == 0;

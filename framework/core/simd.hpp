@@ -3,6 +3,8 @@
 
 #include <kqbx/core/points.hpp>
 
+#include <utility>
+
 #if KQBX_ON_GPU
 #define KQBX_PACK_WIDTH 1
 #elif defined(__AVX512F__)
@@ -17,16 +19,26 @@
 #include <immintrin.h>
 #endif
 
-/// Before a loop whose length the compiler may know.
+/// Before a loop whose length the compiler may know, and before one that is best left as it is.
 #if defined(__GNUC__) && !defined(__clang__) && !KQBX_ON_GPU
 #define KQBX_UNROLL _Pragma("GCC unroll 16")
+#define KQBX_NO_UNROLL _Pragma("GCC unroll 1")
 #else
 #define KQBX_UNROLL
+#define KQBX_NO_UNROLL
+#endif
+
+/// For large functions that several kernels call.
+#if KQBX_ON_GPU
+#define KQBX_OUTLINE_FUNCTION KOKKOS_INLINE_FUNCTION
+#else
+#define KQBX_OUTLINE_FUNCTION __attribute__((noinline))
 #endif
 
 namespace kqbx::simd {
 
 inline constexpr int width = KQBX_PACK_WIDTH;
+inline constexpr int registers = width == 8 ? 32 : 16; // that can hold a pack
 
 #if KQBX_ON_GPU
 using Pack = double;
@@ -38,13 +50,30 @@ KOKKOS_FORCEINLINE_FUNCTION void store(double* to, Pack a) { *to = a; }
 using Pack = double __attribute__((vector_size(sizeof(double) * width)));
 KOKKOS_FORCEINLINE_FUNCTION double lane(Pack a, int index) { return a[index]; }
 KOKKOS_FORCEINLINE_FUNCTION void set_lane(Pack& a, int index, double value) { a[index] = value; }
+namespace detail {
+struct __attribute__((packed, may_alias)) Unaligned {
+  Pack pack;
+};
+} // namespace detail
 KOKKOS_FORCEINLINE_FUNCTION Pack load(double const* from) {
-  Pack a;
-  __builtin_memcpy(&a, from, sizeof a);
-  return a;
+  return reinterpret_cast<detail::Unaligned const*>(from)->pack;
 }
-KOKKOS_FORCEINLINE_FUNCTION void store(double* to, Pack a) { __builtin_memcpy(to, &a, sizeof a); }
+KOKKOS_FORCEINLINE_FUNCTION void store(double* to, Pack a) {
+  reinterpret_cast<detail::Unaligned*>(to)->pack = a;
+}
 #endif
+
+KOKKOS_FORCEINLINE_FUNCTION Pack load(float const* from) {
+#if KQBX_PACK_WIDTH == 8
+  return _mm512_maskz_cvtps_pd(0xff, _mm256_loadu_ps(from));
+#elif KQBX_PACK_WIDTH == 4
+  return _mm256_cvtps_pd(_mm_loadu_ps(from));
+#elif KQBX_PACK_WIDTH == 2
+  return Pack{from[0], from[1]};
+#else
+  return *from;
+#endif
+}
 
 using Vec3Pack = Vector3<Pack>;
 
@@ -76,10 +105,48 @@ template <class Value> KOKKOS_FORCEINLINE_FUNCTION Vec3Pack vectors_from_lanes(V
           from_lanes([&](int i) { return value(i).z; })};
 }
 
-KOKKOS_FORCEINLINE_FUNCTION double lane_sum(Pack a) {
-  double total = lane(a, 0);
-  for (int i = 1; i < width; ++i) total += lane(a, i);
-  return total;
+namespace detail {
+
+#if !KQBX_ON_GPU
+using Bits = std::uint64_t __attribute__((vector_size(sizeof(Pack))));
+#endif
+using Lanes = std::make_integer_sequence<int, width>;
+
+/// Runs of `gap` lanes from a and from b in turn: their first, third, ... runs if `skip` is 0, and
+/// the others if it is `gap`.
+template <int gap, int skip, class P, int... i>
+KOKKOS_FORCEINLINE_FUNCTION P interleave(P a, P b, std::integer_sequence<int, i...> /*lanes*/) {
+#if defined(__clang__)
+  return __builtin_shufflevector(a, b, (skip + ((i & gap) == 0 ? i : width + i - gap))...);
+#elif !KQBX_ON_GPU
+  return __builtin_shuffle(a, b, Bits{(skip + ((i & gap) == 0 ? i : width + i - gap))...});
+#else
+  return a + b; // A single lane is never interleaved.
+#endif
+}
+
+} // namespace detail
+
+template <int gap = width / 2> KOKKOS_FORCEINLINE_FUNCTION double lane_sum(Pack a) {
+  if constexpr (gap == 0) {
+    return lane(a, 0);
+  } else {
+    return lane_sum<gap / 2>(a + detail::interleave<gap, gap>(a, a, detail::Lanes{}));
+  }
+}
+
+/// Lane j of pack i changes places with lane i of pack j.
+template <int gap = width / 2> KOKKOS_FORCEINLINE_FUNCTION void transpose(Pack (&packs)[width]) {
+  if constexpr (gap > 0) {
+    KQBX_UNROLL
+    for (int k = 0; k < width; ++k) {
+      if ((k & gap) != 0) continue;
+      Pack const first = detail::interleave<gap, 0>(packs[k], packs[k + gap], detail::Lanes{});
+      packs[k + gap] = detail::interleave<gap, gap>(packs[k], packs[k + gap], detail::Lanes{});
+      packs[k] = first;
+    }
+    transpose<gap / 2>(packs);
+  }
 }
 
 KOKKOS_FORCEINLINE_FUNCTION Pack sqrt(Pack a) {
@@ -92,16 +159,24 @@ KOKKOS_FORCEINLINE_FUNCTION Pack sqrt(Pack a) {
 #endif
 }
 
-/// 1 / sqrt(a), for a > 0. Without AVX-512 the divider does it, beside the multiply-add units.
-KOKKOS_FORCEINLINE_FUNCTION Pack rsqrt(Pack a) {
+// The two slow halves of rsqrt, for loops that overlap them with other work. Without AVX-512 the
+// divider does both, beside the multiply-add units.
+KOKKOS_FORCEINLINE_FUNCTION Pack begin_rsqrt(Pack a) {
 #if KQBX_PACK_WIDTH == 8
-  Pack const y = _mm512_maskz_rsqrt14_pd(0xff, a);
-  Pack const e = 1.0 - a * y * y; // below 2^-13, so three terms of (1 - e)^(-1/2) reach 2^-54
-  return y + y * e * (0.5 + e * (0.375 + e * 0.3125));
+  return _mm512_maskz_rsqrt14_pd(0xff, a);
 #else
-  return 1.0 / sqrt(a);
+  return sqrt(a);
 #endif
 }
+KOKKOS_FORCEINLINE_FUNCTION Pack end_rsqrt(Pack a, Pack begun) {
+  if (width != 8) return 1.0 / begun;
+  Pack const e =
+      1.0 - a * begun * begun; // below 2^-13, so three terms of (1 - e)^(-1/2) reach 2^-54
+  return begun + begun * e * (0.5 + e * (0.375 + e * 0.3125));
+}
+
+/// 1 / sqrt(a), for a > 0.
+KOKKOS_FORCEINLINE_FUNCTION Pack rsqrt(Pack a) { return end_rsqrt(a, begin_rsqrt(a)); }
 
 /// 1 / sqrt(a), or 0 where a is 0: a source does not act on itself.
 KOKKOS_FORCEINLINE_FUNCTION Pack rsqrt_or_zero(Pack a) { return a > 0.0 ? rsqrt(a) : Pack{}; }

@@ -66,15 +66,18 @@ void sort_centres(detail::FmmPlan& plan, Centres const& centres, Indices const& 
 }
 
 void choose_orders(detail::FmmPlan& plan) {
+  plan.expansions.clear();
+  plan.expansion_bytes = 0;
   auto const balls = plan.centres.balls;
   double const largest_radius = maximum(
       "kqbx::fmm::largest_ball", count(balls), KOKKOS_LAMBDA(Index c) { return balls(c).radius; });
   for (detail::LevelSchedule const& level : plan.schedule.levels) {
     auto const make = [&](ExpansionKind kind, Points const& centres, double reach) {
-      int const order = plan.kernel->expansion_order(plan.parameters.fmm_order, reach);
+      ExpansionShape const shape{kind, level.radius, reach};
+      int const order = plan.kernel->expansion_order(plan.parameters.fmm_order, shape);
       plan.expansion_bytes +=
           1.0 * sizeof(double) * count(centres) * plan.kernel->expansion_length(order);
-      return Expansions{kind, order, level.radius, centres, Rows{}};
+      return Expansions{shape, order, centres, Rows{}};
     };
     double const corner = sqrt3 * level.radius;
     double const protrusion =
@@ -167,6 +170,18 @@ Index Fmm::box_count() const { return plan_->box_count; }
 double Fmm::expansion_bytes() const { return plan_->expansion_bytes; }
 PerList<Offset> const& Fmm::interactions() const { return plan_->interactions; }
 
+std::map<std::string, StageWork> Fmm::work() const {
+  return detail::count_work(plan_->schedule, plan_->centres.starts);
+}
+
+void Fmm::set_order(int fmm_order) {
+  FmmParameters changed = plan_->parameters;
+  changed.fmm_order = fmm_order;
+  validate(changed);
+  plan_->parameters = changed;
+  choose_orders(*plan_);
+}
+
 Sources Fmm::sort(Sources const& sources) const {
   require_planned(*plan_, sources);
   Indices const& order = plan_->source_order;
@@ -189,14 +204,14 @@ std::vector<FmmFields> Fmm::apply(Sources const& sorted, Quantity quantity,
     throw InputError("a radial derivative needs a centre, but {} targets have none",
                      count(plan.targets));
   }
-  detail::Pass pass{kernel, plan.schedule, plan.expansions,
-                    sorted, plan.targets,  make_field(kernel, quantity, count(plan.targets)),
-                    {},     monitor};
+  detail::Pass pass{kernel,          plan.schedule,
+                    plan.expansions, sorted,
+                    plan.targets,    make_field(kernel, quantity, count(plan.targets)),
+                    plan.centres,    {},
+                    monitor};
   for (int const order : qbx_orders) {
-    pass.centres.push_back(
-        {plan.centres, make_field(kernel, quantity, count(plan.centres.targets))});
-    pass.centres.back().centres.order = order;
-    validate(pass.centres.back().centres);
+    require_between("the QBX order (--qbx-order)", order, 0, max_qbx_order);
+    pass.truncations.push_back({order, make_field(kernel, quantity, count(plan.centres.targets))});
   }
   if (part != FieldPart::far) add_near_field(pass);
   if (part != FieldPart::near) {
@@ -208,7 +223,7 @@ std::vector<FmmFields> Fmm::apply(Sources const& sorted, Quantity quantity,
   }
   Field const at_targets = in_input_order(pass.target_field, plan.target_order);
   std::vector<FmmFields> fields;
-  for (auto const& served : pass.centres)
+  for (auto const& served : pass.truncations)
     fields.push_back({at_targets, in_input_order(served.field, plan.centre_target_order)});
   return fields;
 }

@@ -37,6 +37,18 @@ struct FmmFields {
 /// The near field is that of Lists 1, 3 close and 4 close, and does not depend on the FMM order.
 enum class FieldPart { whole, near, far };
 
+/// The operations of one stage of an apply.
+struct StageWork {
+  Offset sources_to_centres = 0; // pairs, as are all but the last two
+  Offset sources_to_targets = 0;
+  Offset sources_to_expansions = 0;
+  Offset translations = 0;
+  Offset expansions_to_centres = 0;
+  Offset expansions_to_targets = 0;
+  Offset source_loads = 0; // each task loads its inputs once
+  Offset expansion_loads = 0;
+};
+
 /// Plans once (stage 1 of the algorithm), and applies often (stages 2 to 9).
 class Fmm {
 public:
@@ -57,6 +69,12 @@ public:
   /// What the expansions take, from the first apply on.
   double expansion_bytes() const;
   PerList<Offset> const& interactions() const;
+  /// By the names under which a Monitor gets the stages' seconds. Centres without targets cost
+  /// nothing.
+  std::map<std::string, StageWork> work() const;
+
+  /// Changes p_fmm, and keeps the tree and the lists.
+  void set_order(int fmm_order);
 
   /// `sorted` holds the plan's sources in tree order, so that a caller with very many of them can
   /// write strengths there at once.

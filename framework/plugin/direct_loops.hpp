@@ -13,17 +13,20 @@
 namespace kqbx {
 namespace detail {
 
-/// Adds to the field all that run(emit) emits.
-template <class Pairs, class Run>
-KOKKOS_FORCEINLINE_FUNCTION void add_pairs(Field const& field, Index target, Vec3 const& offset,
-                                           Run const& run) {
+/// Adds to the field all that run(emit) emits in the team's threads.
+template <class Pairs, class Sink, class Run>
+KOKKOS_FORCEINLINE_FUNCTION void add_pairs(Team const& team, Sink const& field, Index target,
+                                           Vec3 const& offset, Run const& run) {
   simd::Pack sums[Pairs::outputs] = {};
   run([&](int, simd::Pack const(&values)[Pairs::outputs]) {
+    KQBX_UNROLL
     for (int i = 0; i < Pairs::outputs; ++i) sums[i] += values[i];
   });
   double row[Pairs::outputs];
-  for (int i = 0; i < Pairs::outputs; ++i) row[i] = Pairs::factor * simd::lane_sum(sums[i]);
-  field.add(target, row, offset);
+  KQBX_UNROLL
+  for (int i = 0; i < Pairs::outputs; ++i) row[i] = simd::lane_sum(sums[i]);
+  for (double& entry : row) entry = Pairs::factor * team.sum(entry);
+  if (team.rank() == 0) field.add(target, row, offset);
 }
 
 template <bool truncated, class Pairs, class Emit>
@@ -45,32 +48,33 @@ void direct_to_targets(Exec const& space, std::string const& label, Pairs const&
                        Sources const& sources, SourceBatch const& batch, Points const& targets,
                        Field const& field) {
   using Chunk = typename Pairs::Chunk;
-  for_each_task(
-      space, label, count(batch.tasks), Chunk::scratch_bytes,
-      KOKKOS_LAMBDA(Index i, Scratch scratch) {
+  for_each_team(
+      space, label, count(batch.tasks), {Chunk::shared_bytes, 0},
+      KOKKOS_LAMBDA(Index i, Team team) {
         Task const task = batch.tasks(i);
-        Chunk chunk(scratch);
+        Chunk chunk(team);
         chunk.stream(sources, batch.inputs_of(task), [&] {
           for (Index t = task.outputs.begin; t < task.outputs.end; ++t) {
-            detail::add_pairs<Pairs>(
-                field, t, {}, [&](auto const& emit) { pairs(chunk, point(targets, t), emit); });
+            detail::add_pairs<Pairs>(team, field, t, {}, [&](auto const& emit) {
+              pairs(chunk, point(targets, t), emit);
+            });
           }
         });
       });
 }
 
 /// Calls pairs(chunk, centre, target - centre, emit), for the centres with at most `max_targets`
-/// targets.
-template <class Pairs>
+/// targets. The field may be anything that has Field's `add`.
+template <class Pairs, class Sink>
 void direct_to_centres(Exec const& space, std::string const& label, Pairs const& pairs,
                        Sources const& sources, SourceBatch const& batch, Centres const& centres,
-                       Field const& field, Index max_targets = std::numeric_limits<Index>::max()) {
+                       Sink const& field, Index max_targets = std::numeric_limits<Index>::max()) {
   using Chunk = typename Pairs::Chunk;
-  for_each_task(
-      space, label, count(batch.tasks), Chunk::scratch_bytes,
-      KOKKOS_LAMBDA(Index i, Scratch scratch) {
+  for_each_team(
+      space, label, count(batch.tasks), {Chunk::shared_bytes, 0},
+      KOKKOS_LAMBDA(Index i, Team team) {
         Task const task = batch.tasks(i);
-        Chunk chunk(scratch);
+        Chunk chunk(team);
         chunk.stream(sources, batch.inputs_of(task), [&] {
           for (Index c = task.outputs.begin; c < task.outputs.end; ++c) {
             Range const served = centres.targets_of(c);
@@ -78,8 +82,9 @@ void direct_to_centres(Exec const& space, std::string const& label, Pairs const&
             for (Index t = served.begin; t < served.end; ++t) {
               Vec3 const centre = centres.balls(c).centre;
               Vec3 const offset = point(centres.targets, t) - centre;
-              detail::add_pairs<Pairs>(
-                  field, t, offset, [&](auto const& emit) { pairs(chunk, centre, offset, emit); });
+              detail::add_pairs<Pairs>(team, field, t, offset, [&](auto const& emit) {
+                pairs(chunk, centre, offset, emit);
+              });
             }
           }
         });
@@ -93,12 +98,12 @@ void write_entries(Exec const& space, std::string const& label, Pairs const& pai
                    Sources const& sources, Centres const& centres, EntryBatch const& batch) {
   using Chunk = typename Pairs::Chunk;
   constexpr int parts = Chunk::parts;
-  constexpr Index rows_per_task = on_gpu ? 1 : 32;
+  constexpr Index rows_per_task = 32;
   Index const rows = count(batch.rows);
-  for_each_task(
-      space, label, (rows + rows_per_task - 1) / rows_per_task, Chunk::scratch_bytes,
-      KOKKOS_LAMBDA(Index task, Scratch scratch) {
-        Chunk chunk(scratch);
+  for_each_team(
+      space, label, (rows + rows_per_task - 1) / rows_per_task, {Chunk::shared_bytes, 0},
+      KOKKOS_LAMBDA(Index task, Team team) {
+        Chunk chunk(team);
         Index const last = math::min(rows, (task + 1) * rows_per_task);
         for (Index first = task * rows_per_task, end = first; first < last; first = end) {
           while (end < last && batch.rows(end).first_source == batch.rows(first).first_source)
@@ -115,18 +120,19 @@ void write_entries(Exec const& space, std::string const& label, Pairs const& pai
               detail::call_pairs<truncated>(
                   pairs, chunk, centres.balls(c).centre, target,
                   [&](int k, simd::Pack const(&v)[Pairs::outputs]) {
-                    constexpr int next =
-                        Pairs::outputs == parts ? 0 : parts; // from one component to the next
+                    if (chunk.start(k) >= chunk.size()) return;
+                    // from one component to the next
+                    constexpr int next = Pairs::outputs == parts ? 0 : parts;
                     for (int i = 0; i < parts; ++i) {
                       simd::Pack const value =
                           next == 0 ? v[i]
                                     : dot(simd::broadcast(offset),
                                           {v[next + i], v[2 * next + i], v[3 * next + i]});
-                      simd::store(out + i * stride + k * simd::width, Pairs::factor * value);
+                      simd::store(out + i * stride + chunk.start(k), Pairs::factor * value);
                     }
                   });
             }
-            done += chunk.packs() * simd::width;
+            done += chunk.size();
           });
         }
       });

@@ -66,13 +66,27 @@ struct Field {
   }
 };
 
+/// One of several QBX orders that are wanted at the same centres.
+struct Truncation {
+  int order = 0;
+  Field field;
+};
+
 enum class ExpansionKind { multipole, local };
 
-/// The expansions of one level. Only the kernel knows what their coefficients mean.
-struct Expansions {
+/// What the expansions of one level have to serve. A multipole holds sources in its box, and is
+/// used from 3 radii on. A local is used within its reach, for sources outside a cube of 3 (1 +
+/// t_f) radii, or from multipoles at least 6 radii away.
+struct ExpansionShape {
   ExpansionKind kind = ExpansionKind::multipole;
+  double radius = 1; // half the side of the boxes
+  double reach =
+      sqrt3; // from the centre to the farthest source of a multipole, or target of a local
+};
+
+/// The expansions of one level. Only the kernel knows what their coefficients mean.
+struct Expansions : ExpansionShape {
   int order = 0;
-  double radius = 1; // half the side of their boxes
   Points centres;    // [expansion]
   Rows coefficients; // [expansion][Kernel::expansion_length(order)]
 };
@@ -133,7 +147,16 @@ struct KernelTraits {
   /// The symmetric A of div(A grad u). Double layers and normal derivatives are along A n.
   Matrix3 conormal;
   bool has_entries = false; // whether Kernel::entries is there
+  /// Whether G is the Green's function of a PDE with that principal part, so that Green's formula
+  /// holds.
+  bool is_green_function = true;
 };
+
+/// Throws unless the wavenumber is finite, and the conormal matrix symmetric and positive definite.
+void validate(KernelTraits const& traits);
+/// By how much G can change more in one direction than in another: the root of the ratio of the
+/// conormal matrix's extreme eigenvalues.
+double anisotropy(KernelTraits const& traits);
 
 class Kernel {
 public:
@@ -141,9 +164,10 @@ public:
 
   virtual KernelTraits traits() const = 0;
   virtual UnitCosts costs(int qbx_order, int fmm_order) const = 0;
-  /// The order that gives, within `reach` of the centre of a box, the accuracy that `fmm_order`
-  /// gives in the limit of small boxes.
-  virtual int expansion_order(int fmm_order, double /*reach*/) const { return fmm_order; }
+  /// The order at which these expansions are as accurate as those of 1 / r are at `fmm_order`.
+  virtual int expansion_order(int fmm_order, ExpansionShape const& /*shape*/) const {
+    return fmm_order;
+  }
   /// The number of doubles in one expansion.
   virtual Index expansion_length(int order) const = 0;
 
@@ -169,6 +193,24 @@ public:
                       Centres const& centres, Field const& field) const = 0;
 
   // What follows is optional.
+
+  // The two operations at centres, for several orders in place of the centres' own. A kernel may
+  // do them for the cost of the highest.
+  virtual void evaluate_orders(Exec const& space, Expansions const& from,
+                               ExpansionBatch const& batch, Centres centres,
+                               std::vector<Truncation> const& truncations) const {
+    for (Truncation const& t : truncations) {
+      centres.order = t.order;
+      evaluate(space, from, batch, centres, t.field);
+    }
+  }
+  virtual void direct_orders(Exec const& space, Sources const& sources, SourceBatch const& batch,
+                             Centres centres, std::vector<Truncation> const& truncations) const {
+    for (Truncation const& t : truncations) {
+      centres.order = t.order;
+      direct(space, sources, batch, centres, t.field);
+    }
+  }
 
   /// Writes, and does not add. With it, solvers can store their near field.
   virtual void entries(Exec const& /*space*/, Sources const& /*sources*/,

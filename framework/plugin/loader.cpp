@@ -1,6 +1,7 @@
 // The members of Registry that deal with shared modules.
 #include <kqbx/core/detail/text.hpp>
-#include <kqbx/plugin/plugin.hpp>
+#include <kqbx/plugin/detail/stamp.hpp>
+#include <kqbx/plugin/registry.hpp>
 
 #include <dlfcn.h>
 
@@ -10,26 +11,6 @@ namespace kqbx {
 namespace {
 
 namespace fs = std::filesystem;
-
-void require_matching_stamp(fs::path const& file) {
-  std::string const bytes = detail::read_file(file);
-  std::string_view const opening = "<kqbx-plugin interface=";
-  std::size_t const begin = bytes.find(opening);
-  std::size_t const end = bytes.find_first_of(std::string_view(">\0", 2), begin);
-  if (bytes.rfind("\177ELF", 0) != 0 || end == std::string::npos || bytes[end] != '>') {
-    throw InputError("{} is not a kqbx plugin: it is no shared module that uses KQBX_PLUGIN",
-                     file.string());
-  }
-  std::size_t const first = bytes.find(' ', begin) + 1;
-  auto const theirs = detail::split_at(std::string_view(bytes).substr(first, end - first), ' ');
-  auto const ours = detail::split_at(KQBX_BUILD_STAMP, ' ');
-  for (std::size_t i = 0; i < ours.size(); ++i) {
-    if (i < theirs.size() && theirs[i] == ours[i]) continue;
-    throw InputError(
-        "the plugin {} was built with {}, but this kqbx has {}; build it again against this kqbx",
-        file.string(), i < theirs.size() ? theirs[i] : "less", ours[i]);
-  }
-}
 
 fs::path bundled_plugin_directory() {
   static char const anchor = 0;
@@ -64,7 +45,7 @@ void Registry::load(fs::path const& path) {
     return;
   }
   if (loaded_.count(file) != 0) return;
-  require_matching_stamp(file);
+  detail::require_matching_stamp(detail::read_file(file), file.string());
 
   // Never closed: a View's deallocator lies in the module that made the View.
   void* const module = dlopen(file.c_str(), RTLD_NOW | RTLD_LOCAL);

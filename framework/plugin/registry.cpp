@@ -80,7 +80,10 @@ std::shared_ptr<Kernel const> Registry::make(std::string const& name,
                        p.description);
     }
   }
-  return entry.make(arguments);
+  auto kernel = entry.make(arguments);
+  if (!kernel) throw InputError("kernel {}: its plugin made nothing", name);
+  validate(kernel->traits());
+  return kernel;
 }
 
 } // namespace kqbx

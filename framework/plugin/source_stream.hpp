@@ -2,6 +2,7 @@
 #pragma once
 
 #include <kqbx/core/simd.hpp>
+#include <kqbx/core/team.hpp>
 #include <kqbx/plugin/kernel.hpp>
 
 #include <type_traits>
@@ -30,29 +31,38 @@ template <class Action> void with_quantity(Quantity quantity, Action const& acti
   }
 }
 
-/// Sources that were copied side by side, so that they stay in the first-level cache while
-/// several targets use them, and so that short runs fill whole packs.
+/// Sources that a team has copied side by side into its scratch, so that they stay near while
+/// several targets use them, and so that short runs fill whole packs. Its threads take the packs in
+/// turn, and each numbers its own from 0.
 template <Scalar scalar, Layers layers> class SourceChunk {
 public:
   static constexpr int parts = parts_of(scalar);
   static constexpr bool has_charges = layers != Layers::dipoles;
   static constexpr bool has_dipoles = layers != Layers::charges;
+  /// So many packs past the last may be read. They have no strength.
+  static constexpr int lookahead = 2;
 
 private:
   static constexpr int first_charge = 3;
   static constexpr int first_dipole = first_charge + (has_charges ? parts : 0);
   static constexpr int first_direction = first_dipole + parts;
   static constexpr int fields = has_dipoles ? first_direction + 3 : first_dipole;
-  static constexpr int capacity = on_gpu ? 8 : 2560 / fields / 16 * 16 + 8;
+  static constexpr int capacity = (on_gpu ? 2048 : 3072) / fields / 64 * 64;
+  static constexpr int pitch = capacity + lookahead * max_team_size * simd::width + 8;
 
 public:
-  static constexpr std::size_t scratch_bytes = Scratch::bytes<double>(fields * capacity);
+  static constexpr std::size_t shared_bytes = Scratch::bytes<double>(fields * pitch);
 
-  KOKKOS_INLINE_FUNCTION explicit SourceChunk(Scratch& scratch)
-      : data_(scratch.take<double>(fields * capacity)) {}
+  KOKKOS_INLINE_FUNCTION explicit SourceChunk(Team& team)
+      : data_(team.take_shared<double>(fields * pitch)), team_(team) {}
 
-  /// The last pack is filled up with sources of no strength.
-  KOKKOS_FORCEINLINE_FUNCTION int packs() const { return (size_ + simd::width - 1) / simd::width; }
+  KOKKOS_FORCEINLINE_FUNCTION int size() const { return size_; }
+  /// The last is filled up with sources of no strength.
+  KOKKOS_FORCEINLINE_FUNCTION int packs() const { return packs_; }
+  /// The place in the chunk of a pack's first source.
+  KOKKOS_FORCEINLINE_FUNCTION std::ptrdiff_t start(std::ptrdiff_t pack) const {
+    return (pack * team_.size() + team_.rank()) * simd::width;
+  }
   KOKKOS_FORCEINLINE_FUNCTION simd::Vec3Pack position(int pack) const { return vector(pack, 0); }
   KOKKOS_FORCEINLINE_FUNCTION simd::Vec3Pack direction(int pack) const {
     return vector(pack, first_direction);
@@ -64,7 +74,7 @@ public:
     return field(pack, first_dipole + part);
   }
 
-  /// Fills the chunk from the runs again and again, and calls use() each time.
+  /// The whole team fills the chunk from the runs again and again, and calls use() each time.
   template <class Use>
   KOKKOS_INLINE_FUNCTION void stream(Sources const& sources, Span<Range> runs, Use const& use) {
     Index next = runs.empty() ? 0 : runs[0].begin;
@@ -77,44 +87,64 @@ public:
         if (next == runs[run].end && ++run < runs.size()) next = runs[run].begin;
       }
       if (size_ == 0) return;
+      team_.barrier();
       pad();
+      team_.barrier();
       use();
+      team_.barrier();
     }
   }
 
 private:
   KOKKOS_FORCEINLINE_FUNCTION simd::Pack field(int pack, int which) const {
-    return simd::load(data_ + which * capacity + pack * simd::width);
+    return simd::load(data_ + start(pack) + which * pitch);
   }
   KOKKOS_FORCEINLINE_FUNCTION simd::Vec3Pack vector(int pack, int first) const {
     return {field(pack, first), field(pack, first + 1), field(pack, first + 2)};
   }
 
-  KOKKOS_INLINE_FUNCTION void append(Sources const& sources, Index first, int n) {
-    auto const copy = [&](auto const& view, int columns, int first_field) {
-      for (int c = 0; c < columns; ++c) {
-        double const* const from = view.data() + view.stride(1) * c + first;
-        double* const to = data_ + (first_field + c) * capacity + size_;
-        for (int i = 0; i < n; ++i) to[i] = from[i];
-      }
+  KQBX_OUTLINE_FUNCTION void append(Sources const& sources, Index first, int n) {
+    double const* from[fields];
+    auto const locate = [&](auto const& view, int columns, int first_field) {
+      for (int c = 0; c < columns; ++c)
+        from[first_field + c] = view.data() + view.stride(1) * c + first;
     };
-    copy(sources.positions, 3, 0);
-    if (has_charges) copy(sources.charges, parts, first_charge);
-    if (has_dipoles) {
-      copy(sources.dipoles, parts, first_dipole);
-      copy(sources.directions, 3, first_direction);
+    locate(sources.positions, 3, 0);
+    if constexpr (has_charges) locate(sources.charges, parts, first_charge);
+    if constexpr (has_dipoles) {
+      locate(sources.dipoles, parts, first_dipole);
+      locate(sources.directions, 3, first_direction);
+    }
+    double* const to = data_ + size_;
+    // A pack that would pass the end of the run is moved back, and repeats some sources.
+    if (n >= simd::width) {
+      for (int k = team_.rank() * simd::width; k < n; k += team_.size() * simd::width) {
+        int const i = math::min(k, n - simd::width);
+        for (int f = 0; f < fields; ++f) simd::store(to + f * pitch + i, simd::load(from[f] + i));
+      }
+    } else if (team_.rank() == 0) {
+      for (int i = 0; i < n; ++i) {
+        for (int f = 0; f < fields; ++f) to[f * pitch + i] = from[f][i];
+      }
     }
     size_ += n;
   }
 
   KOKKOS_INLINE_FUNCTION void pad() {
-    for (int i = size_; i % simd::width != 0; ++i) {
-      for (int f = 0; f < fields; ++f) data_[f * capacity + i] = f < 3 ? data_[f * capacity] : 0;
+    int const round = team_.size() * simd::width;
+    packs_ = (size_ + round - 1) / round;
+    int const end = (packs_ + lookahead) * round;
+    for (int k = size_ + team_.rank() * simd::width; k < end; k += round) {
+      int const i = math::min(k, end - simd::width);
+      for (int f = 0; f < fields; ++f)
+        simd::store(data_ + f * pitch + i, simd::broadcast(f < 3 ? data_[f * pitch] : 0));
     }
   }
 
   double* data_;
+  Team team_;
   int size_ = 0;
+  int packs_ = 0;
 };
 
 } // namespace kqbx

@@ -20,7 +20,7 @@ double digits_of(double tolerance) { return -std::log10(tolerance); }
 
 /// The lowest degree with which an element serves its own centres after the fewest splits.
 int own_quadrature_degree(Parameters const& p, int lowest, double tolerance) {
-  for (double radius = p.refinement.radius_factor;; radius *= 2) {
+  for (double radius = p.refinement.radius_factor / p.panels->anisotropy;; radius *= 2) {
     for (int degree = lowest; degree <= max_quadrature_degree; ++degree) {
       if (quadrature_error(degree - p.refinement.target_degree / 3, p.qbx_order, 0.9 * radius,
                            radius) <= tolerance)
@@ -165,7 +165,7 @@ Parameters parameters_for(double tolerance, int target_degree, KernelTraits cons
   Parameters p;
   p.qbx_order = target_degree + 3 + derivatives;
   p.panels = PanelParameters{std::min(2 * target_degree + 4, max_quadrature_degree),
-                             std::max(inner, 1e-15)};
+                             std::max(inner, 1e-15), FarField::centres, anisotropy(traits)};
   p.fmm.confinement_factor = 0.3;
   p.fmm.fmm_order =
       std::max(3, static_cast<int>(std::ceil(std::log(inner / 10 / fmm_constant) /

@@ -16,6 +16,7 @@ struct detail::PotentialPlan {
   std::optional<NearCorrection> correction;
   Fmm fmm;
   Parameters parameters;
+  Rows mode_table;
   std::optional<StoredCorrection> stored;
   Operator stored_operator;
 };
@@ -101,8 +102,7 @@ std::vector<Table> run(detail::PotentialPlan& plan, Densities const& densities, 
   int const step = parts_of(plan.kernel->traits().scalar);
   for (Range parts{0, step}; parts.begin < 2; parts = {parts.end, parts.end + step}) {
     auto const modes = [&](Values const& density) {
-      return detail::density_modes(plan.stage1.parameters.target_degree,
-                                   unless_zero(density, parts), parts);
+      return detail::density_modes(plan.mode_table, unless_zero(density, parts), parts);
     };
     Rows const single_layer = modes(densities.single_layer);
     Rows const double_layer = modes(densities.double_layer);
@@ -197,17 +197,19 @@ LayerPotential::LayerPotential(std::shared_ptr<Kernel const> kernel, Stage1 cons
   Stage const timer(monitor, "sources");
   quadrature.place(fmm.source_order());
   quadrature.prepare(false);
-  plan_ = std::make_unique<detail::PotentialPlan>(detail::PotentialPlan{std::move(kernel),
-                                                                        monitor,
-                                                                        size,
-                                                                        stage1,
-                                                                        std::move(evaluations),
-                                                                        std::move(quadrature),
-                                                                        std::move(correction),
-                                                                        std::move(fmm),
-                                                                        parameters,
-                                                                        {},
-                                                                        {}});
+  detail::PotentialPlan plan{std::move(kernel),
+                             monitor,
+                             size,
+                             stage1,
+                             std::move(evaluations),
+                             std::move(quadrature),
+                             std::move(correction),
+                             std::move(fmm),
+                             parameters,
+                             detail::mode_table(stage1.parameters.target_degree),
+                             {},
+                             {}};
+  plan_ = std::make_unique<detail::PotentialPlan>(std::move(plan));
 }
 
 LayerPotential::LayerPotential(LayerPotential&& other) noexcept = default;
@@ -271,14 +273,20 @@ bool LayerPotential::store_near_field(Operator const& op, double spare) {
   Kokkos::deep_copy(ones, Value(1, 0));
   Densities const factors = densities_of(op, ones);
   auto const modes = [&](Values const& density) {
-    return detail::density_modes(plan.stage1.parameters.target_degree, density,
-                                 {0, parts_of(traits.scalar)});
+    return detail::density_modes(plan.mode_table, density, {0, parts_of(traits.scalar)});
   };
   plan.stored.emplace(*plan.correction, *plan.kernel, modes(factors.single_layer),
                       modes(factors.double_layer), quantity, precision, plan.monitor);
   plan.stored_operator = op;
   for (auto& part : plan.correction->parts()) part.quadrature.release();
   return true;
+}
+
+void LayerPotential::set_fmm_order(int fmm_order) {
+  double const before = plan_->fmm.expansion_bytes();
+  plan_->fmm.set_order(fmm_order);
+  reserve(plan_->size, plan_->parameters, plan_->fmm.expansion_bytes() - before,
+          fmt::format("expansions of order {}", fmm_order));
 }
 
 PlanSize LayerPotential::size() const { return plan_->size; }

@@ -80,6 +80,9 @@ public:
   /// `spare`.
   bool store_near_field(Operator const& op, double spare = 0);
 
+  /// Keeps the tree and the lists.
+  void set_fmm_order(int fmm_order);
+
   PlanSize size() const;
   Fmm const& fmm() const;
 

@@ -61,6 +61,7 @@ struct Ladder {
   int density_degree;
   int order;
   double tolerance;
+  double anisotropy;
   double locality; // elements within this many radii of a centre are near, whatever their rule
 
   /// The density takes up some of a rule's degree, though its highest coefficients are small.
@@ -70,19 +71,19 @@ struct Ladder {
   /// The first rung that suffices, `rungs` if the patch has to be split, or -1 if it is an element
   /// that can be left to the FMM.
   KOKKOS_INLINE_FUNCTION int choose(Probes const& patch, Ball const& ball, bool is_element) const {
-    double const distance = patch.distance(ball.centre) / patch.stretch;
+    double const length = anisotropy * patch.stretch;
+    double const distance = patch.distance(ball.centre) / length;
     int rung = 0;
-    while (rung < rungs && quadrature_error(spare_degree(rung), order, distance,
-                                            ball.radius / patch.stretch) > tolerance)
+    while (rung < rungs &&
+           quadrature_error(spare_degree(rung), order, distance, ball.radius / length) > tolerance)
       ++rung;
-    return is_element && rung == 0 && distance * patch.stretch >= locality * ball.radius ? -1
-                                                                                         : rung;
+    return is_element && rung == 0 && distance * length >= locality * ball.radius ? -1 : rung;
   }
   /// In stretch factors: beyond this gap between ball and element, the coarse rule suffices.
   double near_gap() const {
     double gap = 0.05;
     while (2 * quadrature_error(spare_degree(0), 0, gap, 0) > tolerance) gap *= 1.1;
-    return gap;
+    return anisotropy * gap;
   }
 };
 
@@ -180,8 +181,10 @@ Panels find_panels(Stage1 const& stage1, Array<Ball> const& balls, int qbx_order
                       stage1.parameters.target_degree,
                       qbx_order,
                       parameters.tolerance,
+                      parameters.anisotropy,
                       parameters.far_field == FarField::points
-                          ? std::pow(parameters.tolerance / 3, -1.0 / (qbx_order + 1))
+                          ? parameters.anisotropy *
+                                std::pow(parameters.tolerance / 3, -1.0 / (qbx_order + 1))
                           : 1};
 
   Panels panels{{}, elements.size()};

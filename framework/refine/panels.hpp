@@ -44,6 +44,7 @@ struct PanelParameters {
   int far_degree = 18;     // of the rule that the FMM gets
   double tolerance = 1e-8; // for quadrature_error
   FarField far_field = FarField::centres;
+  double anisotropy = 1; // of the kernel; distances count for so many times less
 };
 
 /// The panels of one rule.

@@ -7,9 +7,14 @@
 //   exp(ik |a - b|) / |a - b| = sum over n of J_n(k |a|) H_n(k |b|) |a|^n P_n(cos) / |b|^(n + 1).
 #pragma once
 
-#include "elementary.hpp"
+#include "spherical/numbers.hpp"
+
+#include <kqbx/core/simd_math.hpp>
 
 namespace kqbx::helmholtz {
+
+using simd::Pack;
+using spherical::Cx;
 
 /// c_n in H_(n+1) = H_n - c_n z^2 H_(n-1) and in J_(n-1) = J_n - c_(n+1) z^2 J_(n+1).
 KOKKOS_FORCEINLINE_FUNCTION constexpr double coupling(int n) { return 1.0 / (4.0 * n * n - 1); }
@@ -24,12 +29,14 @@ struct Wavenumber {
 
   /// exp(ikr)
   KOKKOS_FORCEINLINE_FUNCTION Cx<Pack> wave(Pack r) const {
-    Cx<Pack> const phase = unit_circle(k.re * r);
-    return is_real() ? phase : times(decay(k.im * r), phase);
+    auto const [cosine, sine] = simd::cosine_and_sine(k.re * r);
+    Cx<Pack> const phase{cosine, sine};
+    return is_real() ? phase : times(simd::exp(-k.im * r), phase);
   }
 
   /// values[n] = J_n(kr), for n up to `order`.
-  KOKKOS_INLINE_FUNCTION void regular(Pack r, int order, Cx<Pack>* values) const {
+  template <class Values>
+  KOKKOS_INLINE_FUNCTION void regular(Pack r, int order, Values values) const {
     double z = 0;
     for (int i = 0; i < simd::width; ++i) z = math::max(z, size() * simd::lane(r, i));
     // Miller's recurrence has forgotten its wrong start by the time it reaches the order.
@@ -56,7 +63,7 @@ struct Wavenumber {
   /// values[n] = first (a / r)^n H_n(kr) / exp(ikr), where `ratio` is a / r. T is a pack or a dual.
   template <class T, class Length>
   KOKKOS_FORCEINLINE_FUNCTION void irregular(Cx<T> const& first, T const& ratio, Length a,
-                                             int order, Cx<T>* values) const {
+                                             int order, Own<Cx<T>> values) const {
     auto const ika = times(a, times_i());
     auto const minus_kaka = times(ika, ika);
     values[0] = first;

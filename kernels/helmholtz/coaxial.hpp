@@ -15,25 +15,25 @@ using spherical::Twin;
 
 enum class Translation { multipole_to_local, multipole_to_multipole, local_to_local };
 
-inline std::size_t coaxial_scratch_bytes(int order) {
+inline std::size_t coaxial_bytes(int order) {
   return 10 * Scratch::bytes<Cx<Pack>>(2 * order + 2) + Scratch::bytes<Twin>(order + 1);
 }
 
 /// K is Pack if k^2 is real, and else Cx<Pack>.
 template <Translation translation, class K> class Coaxial {
   static constexpr bool singular = translation == Translation::multipole_to_local;
-  using Row = Cx<Pack>*;
+  using Row = Own<Cx<Pack>>;
   using Up = std::conditional_t<singular, double, K>;
   using Down = std::conditional_t<singular, K, double>;
 
 public:
   /// `kk` is the square of k times the unit of length, and roots[i] is the root of i.
   KOKKOS_INLINE_FUNCTION Coaxial(int from_order, int to_order, K const& kk, double const* roots,
-                                 Scratch& scratch)
-      : p_(from_order), q_(to_order), roots_(roots), kappa_(scratch.take<K>(p_ + q_ + 2)),
-        up_(scratch.take<Up>(p_ + q_ + 1)), down_(scratch.take<Down>(p_ + q_ + 1)),
-        in_(scratch.take<Cx<Pack>>(2 * p_ + 2)), out_(scratch.take<Cx<Pack>>(2 * q_ + 2)) {
-    for (Row& row : rows_) row = scratch.take<Cx<Pack>>(p_ + q_ + 1);
+                                 Team& team)
+      : p_(from_order), q_(to_order), roots_(roots), kappa_(team.take_own<K>(p_ + q_ + 2)),
+        up_(team.take_own<Up>(p_ + q_ + 1)), down_(team.take_own<Down>(p_ + q_ + 1)),
+        in_(team.take_own<Cx<Pack>>(2 * p_ + 2)), out_(team.take_own<Cx<Pack>>(2 * q_ + 2)) {
+    for (Row& row : rows_) row = team.take_own<Cx<Pack>>(p_ + q_ + 1);
     for (int b = 1; b <= p_ + q_ + 1; ++b) kappa_[b] = scaled(coupling(b), kk);
   }
 
@@ -41,7 +41,7 @@ public:
   KOKKOS_INLINE_FUNCTION Row first_row() const { return rows_[0]; }
 
   /// Degree n of the input is multiplied by powers[n].a first.
-  KOKKOS_INLINE_FUNCTION void apply(spherical::Axial const& axial, Twin const* powers) {
+  KOKKOS_INLINE_FUNCTION void apply(spherical::Axial const& axial, Own<Twin> powers) {
     int const last = math::min(p_, q_);
     for (int m = 0; m <= last; ++m) {
       if (m > 0) raise_order(m - 1);
@@ -94,7 +94,7 @@ private:
     rows_[0] = raised;
   }
 
-  KOKKOS_INLINE_FUNCTION void load(spherical::Axial const& axial, Twin const* powers, int m) {
+  KOKKOS_INLINE_FUNCTION void load(spherical::Axial const& axial, Own<Twin> powers, int m) {
     for (int n = m; n <= p_; ++n) {
       for (int s = 0; s < 2; ++s) {
         Twin const x = m == 0 && s == 1 ? Twin{} : axial(n, 2 * m + s);
@@ -137,11 +137,11 @@ private:
 
   int p_, q_;
   double const* roots_;
-  K* kappa_; // [b], c_b times kk
-  Up* up_;   // [b], the weights of the columns b + 1 and b - 1
-  Down* down_;
-  Cx<Pack>* in_; // [2 n + sine]
-  Cx<Pack>* out_;
+  Own<K> kappa_; // [b], c_b times kk
+  Own<Up> up_;   // [b], the weights of the columns b + 1 and b - 1
+  Own<Down> down_;
+  Row in_; // [2 n + sine]
+  Row out_;
   Row rows_[3]{};
 };
 

@@ -35,18 +35,18 @@ public:
     return {inverse * x, inverse};
   }
 
-  static std::size_t shift_scratch_bytes(int order) { return coaxial_scratch_bytes(order); }
+  static std::size_t shift_bytes(int order) { return coaxial_bytes(order); }
 
-  KOKKOS_INLINE_FUNCTION void shift(Shift const& s, Axial const& axial, Twin* scales,
-                                    Scratch scratch) const {
+  KOKKOS_INLINE_FUNCTION void shift(Shift const& s, Axial const& axial, Own<Twin> scales,
+                                    Team team) const {
     if (s.from.kind == ExpansionKind::local) {
-      recentre<Translation::local_to_local>(s, axial, scales, scratch);
+      recentre<Translation::local_to_local>(s, axial, scales, team);
     } else if (s.to.kind == ExpansionKind::multipole) {
-      recentre<Translation::multipole_to_multipole>(s, axial, scales, scratch);
+      recentre<Translation::multipole_to_multipole>(s, axial, scales, team);
     } else if (k_.is_real()) {
-      multipole_to_local(s, k_.squared().re, axial, scales, scratch);
+      multipole_to_local(s, k_.squared().re, axial, scales, team);
     } else {
-      multipole_to_local(s, k_.squared(), axial, scales, scratch);
+      multipole_to_local(s, k_.squared(), axial, scales, team);
     }
   }
 
@@ -63,19 +63,19 @@ private:
 
   template <class Square>
   KOKKOS_INLINE_FUNCTION void multipole_to_local(Shift const& s, Square const& kk,
-                                                 Axial const& axial, Twin* scales,
-                                                 Scratch& scratch) const {
+                                                 Axial const& axial, Own<Twin> scales,
+                                                 Team& team) const {
     // Lengths are in units of the distance, unless H_n would overflow there.
     Pack const distance = s.distance.a;
     Pack const longest = simd::broadcast(100 / math::max(k_.size(), 1e-300));
     Pack const unit = distance < longest ? distance : longest;
     Twin const inverse{1.0 / unit, 1.0 / unit};
-    auto* const powers = scratch.take<Twin>(s.from.order + 1);
+    auto const powers = team.take_own<Twin>(s.from.order + 1);
     spherical::fill_powers(powers, s.from.order, s.weight, s.from.ball.radius * inverse);
     spherical::fill_powers(scales, s.to.order, inverse, -s.to.ball.radius * inverse);
     auto const scaled_kk = product(unit * unit, kk);
     Coaxial<Translation::multipole_to_local, decltype(product(unit, kk))> coaxial(
-        s.from.order, s.to.order, scaled_kk, roots_.data(), scratch);
+        s.from.order, s.to.order, scaled_kk, roots_.data(), team);
     Pack const ratio = unit / distance;
     k_.irregular(times(ratio, k_.wave(distance)), ratio, unit, s.from.order + s.to.order,
                  coaxial.first_row());
@@ -84,19 +84,19 @@ private:
 
   /// Lengths are in units of the radius of the coarser expansion.
   template <Translation translation>
-  KOKKOS_INLINE_FUNCTION void recentre(Shift const& s, Axial const& axial, Twin* scales,
-                                       Scratch& scratch) const {
+  KOKKOS_INLINE_FUNCTION void recentre(Shift const& s, Axial const& axial, Own<Twin> scales,
+                                       Team& team) const {
     constexpr bool local = translation == Translation::local_to_local;
     double const unit = local ? s.from.ball.radius : s.to.ball.radius;
-    auto* const powers = scratch.take<Twin>(s.from.order + 1);
+    auto const powers = team.take_own<Twin>(s.from.order + 1);
     spherical::fill_powers(powers, s.from.order, s.weight,
                            spherical::twin(s.from.ball.radius / unit));
     spherical::fill_powers(scales, s.to.order, spherical::twin(1),
                            spherical::twin(s.to.ball.radius / unit));
     Coaxial<translation, Cx<Pack>> coaxial(s.from.order, s.to.order,
                                            times(simd::broadcast(unit * unit), k_.squared()),
-                                           roots_.data(), scratch);
-    Cx<Pack>* const row = coaxial.first_row();
+                                           roots_.data(), team);
+    auto const row = coaxial.first_row();
     int const columns = s.from.order + s.to.order;
     k_.regular(s.distance.a, columns, row);
     Pack power = simd::broadcast(1);

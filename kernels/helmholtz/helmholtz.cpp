@@ -1,6 +1,6 @@
 #include "helmholtz.hpp"
 
-#include <kqbx/plugin/plugin.hpp>
+#include <kqbx/plugin.hpp>
 
 template class kqbx::spherical::SphericalKernel<kqbx::helmholtz::Family>;
 
@@ -43,8 +43,8 @@ UnitCosts Helmholtz::costs(int qbx_order, int fmm_order) const {
 
 // Degree p of a field whose sources are 2.2 times as far as `reach` exceeds its static size by
 // about exp(z^2 / p), where z = |k| reach. For large z the excess bandwidth formula takes over.
-int Helmholtz::expansion_order(int fmm_order, double reach) const {
-  double const z = k_.size() * reach;
+int Helmholtz::expansion_order(int fmm_order, ExpansionShape const& shape) const {
+  double const z = k_.size() * shape.reach;
   double const half = fmm_order / 2.0;
   double const digits = 1 + 0.3 * fmm_order;
   return static_cast<int>(std::lround(std::max(half + std::sqrt(half * half + 1.2 * z * z),

@@ -14,7 +14,7 @@ public:
 
   KernelTraits traits() const override;
   UnitCosts costs(int qbx_order, int fmm_order) const override;
-  int expansion_order(int fmm_order, double reach) const override;
+  int expansion_order(int fmm_order, ExpansionShape const& shape) const override;
   void direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
               Points const& targets, Field const& field) const override;
   void direct(Exec const& space, Sources const& sources, SourceBatch const& batch,

@@ -2,7 +2,7 @@
 #include "helmholtz.hpp"
 #include "spherical/gegenbauer.hpp"
 
-#include <kqbx/plugin/direct_loops.hpp>
+#include <kqbx/plugin.hpp>
 
 namespace kqbx::helmholtz {
 namespace {
@@ -139,7 +139,7 @@ template <Layers layers, class W> struct CentrePairs {
     tabulate(norm(offset), degrees);
     int const last = Chunk::has_dipoles ? order + 1 : order;
     spherical::for_each_pair(chunk, centre, offset, [&](int k, PairGeometry const& g) {
-      Pack const squared = dot(g.b, g.b);
+      Pack const squared = g.squared;
       Pack const distance = squared * g.inverse;
       Pack const one = simd::broadcast(1);
       // H_n / exp(ik|b|), which is a polynomial, and the two monic Gegenbauer polynomials.
@@ -229,7 +229,8 @@ void Helmholtz::direct(Exec const& space, Sources const& sources, SourceBatch co
                         max_targets);
     });
   }
-  direct_by_coefficients(space, sources, batch, centres, max_targets + 1, field);
+  direct_by_coefficients(space, sources, batch, centres, max_targets + 1,
+                         spherical::Truncations::only(centres.order, field));
 }
 
 void Helmholtz::entries(Exec const& space, Sources const& sources, Centres const& centres,

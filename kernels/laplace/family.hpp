@@ -24,23 +24,23 @@ public:
     return {(radius * (inverse * inverse)) * x, inverse};
   }
 
-  static std::size_t shift_scratch_bytes(int order) { return 3 * Scratch::bytes<Twin>(order + 1); }
+  static std::size_t shift_bytes(int order) { return 3 * Scratch::bytes<Twin>(order + 1); }
 
-  KOKKOS_INLINE_FUNCTION void shift(Shift const& s, Axial const& axial, Twin* scales,
-                                    Scratch scratch) const {
+  KOKKOS_INLINE_FUNCTION void shift(Shift const& s, Axial const& axial, Own<Twin> scales,
+                                    Team team) const {
     if (s.from.kind != s.to.kind) {
-      multipole_to_local(s, axial, scales, scratch);
+      multipole_to_local(s, axial, scales, team);
     } else {
-      recentre(s, axial, scales, scratch);
+      recentre(s, axial, scales, team);
     }
   }
 
 private:
-  KOKKOS_INLINE_FUNCTION void multipole_to_local(Shift const& s, Axial const& axial, Twin* scales,
-                                                 Scratch& scratch) const {
+  KOKKOS_INLINE_FUNCTION void multipole_to_local(Shift const& s, Axial const& axial,
+                                                 Own<Twin> scales, Team& team) const {
     int const p = s.from.order;
-    auto* const powers = scratch.take<Twin>(p + 1);
-    auto* const column = scratch.take<Twin>(p + 1);
+    auto const powers = team.take_own<Twin>(p + 1);
+    auto const column = team.take_own<Twin>(p + 1);
     Twin const inverse{1.0 / s.distance.a, 1.0 / s.distance.b};
     spherical::fill_powers(powers, p, s.weight, s.from.ball.radius * inverse);
     spherical::fill_powers(scales, s.to.order, inverse, s.to.ball.radius * inverse);
@@ -48,20 +48,20 @@ private:
       int const m = slot / 2;
       for (int n = m; n <= p; ++n) column[n] = powers[n] * axial(n, slot);
       spherical::multiply({&far_(m, m * size_ + m), size_, s.to.order - m + 1, p - m + 1},
-                          {column + m, 1}, {&axial(m, slot), axial.stride});
+                          {column + m, 1}, axial.column(m, slot));
     }
   }
 
   /// Multipole to multipole, or its transpose, local to local. The distance may be 0.
-  KOKKOS_INLINE_FUNCTION void recentre(Shift const& s, Axial const& axial, Twin* scales,
-                                       Scratch& scratch) const {
+  KOKKOS_INLINE_FUNCTION void recentre(Shift const& s, Axial const& axial, Own<Twin> scales,
+                                       Team& team) const {
     int const p = s.from.order;
     int const order = math::max(p, s.to.order);
     bool const local = s.to.kind == ExpansionKind::local;
     double const ratio = s.to.ball.radius / s.from.ball.radius;
-    auto* const steps = scratch.take<Twin>(order + 1);
-    auto* const powers = scratch.take<Twin>(p + 1);
-    auto* const column = scratch.take<Twin>(p + 1);
+    auto const steps = team.take_own<Twin>(order + 1);
+    auto const powers = team.take_own<Twin>(p + 1);
+    auto const column = team.take_own<Twin>(p + 1);
     spherical::fill_powers(steps, order, s.weight,
                            (local ? 1 / s.from.ball.radius : -1 / s.to.ball.radius) * s.distance);
     spherical::fill_powers(powers, p, spherical::twin(1), spherical::twin(local ? 1 : 1 / ratio));

@@ -1,6 +1,6 @@
 #include "laplace.hpp"
 
-#include <kqbx/plugin/plugin.hpp>
+#include <kqbx/plugin.hpp>
 
 template class kqbx::spherical::SphericalKernel<kqbx::laplace::Family>;
 

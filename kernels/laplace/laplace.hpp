@@ -16,6 +16,8 @@ public:
               Points const& targets, Field const& field) const override;
   void direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
               Centres const& centres, Field const& field) const override;
+  void direct_orders(Exec const& space, Sources const& sources, SourceBatch const& batch,
+                     Centres centres, std::vector<Truncation> const& truncations) const override;
   void entries(Exec const& space, Sources const& sources, Centres const& centres,
                EntryBatch const& batch) const override;
 

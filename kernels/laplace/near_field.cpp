@@ -2,7 +2,7 @@
 #include "laplace.hpp"
 #include "spherical/gegenbauer.hpp"
 
-#include <kqbx/plugin/direct_loops.hpp>
+#include <kqbx/plugin.hpp>
 
 namespace kqbx::laplace {
 namespace {
@@ -63,6 +63,44 @@ KOKKOS_FORCEINLINE_FUNCTION Pack series(Gegenbauer const& c, int order, PairGeom
   return current;
 }
 
+/// The same sum for lambda = 1/2, by powers of x and of 1 / |b|^2, which takes fewer operations up
+/// to order 7. It is the binomial series of (1 - 2 x + y)^(-1/2).
+template <int order> class PowerSeries {
+public:
+  KOKKOS_FORCEINLINE_FUNCTION explicit PowerSeries(double aa) {
+    double power = 1;
+    KQBX_UNROLL
+    for (int j = 0; 2 * j <= order; ++j, power *= aa) {
+      KQBX_UNROLL
+      for (int i = 0; i + 2 * j <= order; ++i) coefficients_[j][i] = coefficient(i, j) * power;
+    }
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION Pack operator()(PairGeometry const& g) const {
+    Pack total = row(order / 2, g.x);
+    KQBX_UNROLL
+    for (int j = order / 2 - 1; j >= 0; --j) total = total * g.inverse_squared + row(j, g.x);
+    return total;
+  }
+
+private:
+  /// That of x^i y^j.
+  KOKKOS_FORCEINLINE_FUNCTION static constexpr double coefficient(int i, int j) {
+    double value = 1;
+    KQBX_UNROLL
+    for (int k = 1; k <= i + j; ++k) value *= k <= i ? (2 * k - 1.0) / k : (0.5 - k) / (k - i);
+    return value;
+  }
+  KOKKOS_FORCEINLINE_FUNCTION Pack row(int j, Pack x) const {
+    Pack total = simd::broadcast(coefficients_[j][order - 2 * j]);
+    KQBX_UNROLL
+    for (int i = order - 2 * j - 1; i >= 0; --i) total = total * x + coefficients_[j][i];
+    return total;
+  }
+
+  double coefficients_[order / 2 + 1][order + 1];
+};
+
 /// sums[j] is the sum of C_0 to C_(order - j).
 template <int size>
 KOKKOS_FORCEINLINE_FUNCTION void partial_sums(Gegenbauer const& c, int order, PairGeometry const& g,
@@ -94,6 +132,8 @@ template <Layers layers, int fixed_order> struct CentreValues : Pairs<layers, Qu
   KOKKOS_INLINE_FUNCTION void operator()(Chunk const& chunk, Vec3 const& centre, Vec3 const& offset,
                                          Emit const& emit) const {
     int const q = fixed_order > 0 ? fixed_order : order;
+    constexpr bool by_powers = fixed_order > 0 && fixed_order <= 7;
+    PowerSeries<by_powers ? fixed_order : 0> const powers(dot(offset, offset));
     spherical::for_each_pair(chunk, centre, offset, [&](int k, PairGeometry const& g) {
       if constexpr (Chunk::has_dipoles) {
         Pack cubed[3];
@@ -104,8 +144,47 @@ template <Layers layers, int fixed_order> struct CentreValues : Pairs<layers, Qu
         if (Chunk::has_charges) term += chunk.charge(k) * lowered(cubed, g);
         this->give(emit, k, g.inverse * term);
       } else {
-        this->give(emit, k, (chunk.charge(k) * g.inverse) * series(polynomials, q, g));
+        this->give(emit, k,
+                   (chunk.charge(k) * g.inverse) *
+                       (by_powers ? powers(g) : series(polynomials, q, g)));
       }
+    });
+  }
+};
+
+/// The terms of each degree up to `order`, from which the values at all lower orders follow.
+template <Layers layers, int order> struct CentreTerms : Pairs<layers, Quantity::value> {
+  static constexpr int outputs = order + 1;
+  Gegenbauer polynomials{layers == Layers::charges ? 0.5 : 1.5};
+
+  template <class Chunk, class Emit>
+  KOKKOS_INLINE_FUNCTION void operator()(Chunk const& chunk, Vec3 const& centre, Vec3 const& offset,
+                                         Emit const& emit) const {
+    spherical::for_each_pair(chunk, centre, offset, [&](int k, PairGeometry const& g) {
+      // Term n is the sum of weights[j] C_(n-j).
+      Pack const charge = Chunk::has_charges ? chunk.charge(k) * g.inverse : Pack{};
+      Pack weights[3] = {charge, Pack{}, charge * g.y};
+      if constexpr (Chunk::has_dipoles) {
+        Pack const dipole = chunk.dipole(k) * g.inverse * g.inverse_squared;
+        weights[0] -= dipole * dot(chunk.direction(k), g.b);
+        weights[1] = dipole * dot(chunk.direction(k), simd::broadcast(offset)) - 2.0 * charge * g.x;
+      }
+      Pack terms[outputs];
+      Pack monic[2] = {simd::broadcast(1), g.x};
+      Pack c[3] = {};
+      KQBX_UNROLL
+      for (int n = 0; n <= order; ++n) {
+        c[2] = c[1];
+        c[1] = c[0];
+        c[0] = polynomials.lead[n] * monic[0];
+        terms[n] = weights[0] * c[0];
+        if (n > 0 && Chunk::has_dipoles) terms[n] += weights[1] * c[1];
+        if (n > 1 && layers == Layers::both) terms[n] += weights[2] * c[2];
+        Pack const next = g.x * monic[1] - (polynomials.step[n + 1] * g.y) * monic[0];
+        monic[0] = monic[1];
+        monic[1] = next;
+      }
+      emit(k, terms);
     });
   }
 };
@@ -187,7 +266,29 @@ void Laplace::direct(Exec const& space, Sources const& sources, SourceBatch cons
     direct_to_centres(space, "kqbx::laplace::direct_qbx", pairs, sources, batch, centres, field,
                       max_targets);
   });
-  direct_by_coefficients(space, sources, batch, centres, max_targets + 1, field);
+  direct_by_coefficients(space, sources, batch, centres, max_targets + 1,
+                         spherical::Truncations::only(centres.order, field));
+}
+
+void Laplace::direct_orders(Exec const& space, Sources const& sources, SourceBatch const& batch,
+                            Centres centres, std::vector<Truncation> const& truncations) const {
+  constexpr int low = 9;
+  constexpr int high = 13;
+  auto const groups = spherical::Truncations::in_groups(truncations);
+  if (truncations.size() < 2 || groups.size() > 1 || groups[0].highest > high ||
+      truncations[0].field.quantity != Quantity::value) {
+    return Kernel::direct_orders(space, sources, batch, centres, truncations);
+  }
+  Index const max_targets = groups[0].highest + 2;
+  auto const launch = [&](auto const& pairs) {
+    direct_to_centres(space, "kqbx::laplace::direct_qbx_orders", pairs, sources, batch, centres,
+                      groups[0], max_targets);
+  };
+  with_layers(sources, [&](auto layers) {
+    if (groups[0].highest <= low) return launch(CentreTerms<decltype(layers)::value, low>{});
+    launch(CentreTerms<decltype(layers)::value, high>{});
+  });
+  direct_by_coefficients(space, sources, batch, centres, max_targets + 1, groups[0]);
 }
 
 void Laplace::entries(Exec const& space, Sources const& sources, Centres const& centres,

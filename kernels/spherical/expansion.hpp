@@ -25,14 +25,14 @@ template <class T> struct Argument {
 };
 
 template <class T> struct Radial {
-  Cx<T>* factors; // [order + 1]
-  Cx<Pack>* work; // [order + 2]
+  Own<Cx<T>> factors; // [order + 1]
+  Own<Cx<Pack>> work; // [order + 2]
 
-  static std::size_t scratch_bytes(int order) {
+  static std::size_t own_bytes(int order) {
     return Scratch::bytes<Cx<T>>(order + 1) + Scratch::bytes<Cx<Pack>>(order + 2);
   }
-  KOKKOS_INLINE_FUNCTION Radial(int order, Scratch& scratch)
-      : factors(scratch.take<Cx<T>>(order + 1)), work(scratch.take<Cx<Pack>>(order + 2)) {}
+  KOKKOS_INLINE_FUNCTION Radial(int order, Team& team)
+      : factors(team.take_own<Cx<T>>(order + 1)), work(team.take_own<Cx<Pack>>(order + 2)) {}
 };
 
 /// An expansion, apart from its coefficients.
@@ -46,24 +46,6 @@ KOKKOS_INLINE_FUNCTION Site site_of(Expansions const& expansions, Index i) {
   return {expansions.kind, expansions.order, {point(expansions.centres, i), expansions.radius}};
 }
 
-/// Coefficients that are summed lane by lane.
-class LaneSums {
-public:
-  static std::size_t scratch_bytes(int size) { return Scratch::bytes<Pack>(size); }
-  KOKKOS_INLINE_FUNCTION LaneSums(int size, Scratch& scratch)
-      : sums_(scratch.take<Pack>(size)), size_(size) {
-    for (int i = 0; i < size; ++i) sums_[i] = Pack{};
-  }
-  KOKKOS_FORCEINLINE_FUNCTION Pack* data() const { return sums_; }
-  KOKKOS_INLINE_FUNCTION void add_to(double* coefficients) const {
-    for (int i = 0; i < size_; ++i) coefficients[i] += simd::lane_sum(sums_[i]);
-  }
-
-private:
-  Pack* sums_;
-  int size_;
-};
-
 template <class Family> struct Basis {
   static constexpr int parts = parts_of(Family::scalar);
   Family family;
@@ -74,58 +56,70 @@ template <class Family> struct Basis {
   }
 
   /// Enough for form and for evaluate.
-  static std::size_t scratch_bytes(int order) {
-    return SourceChunk<Family::scalar, Layers::both>::scratch_bytes + 1024 +
-           LaneSums::scratch_bytes(length(order)) + Radial<Dual<3>>::scratch_bytes(order);
+  static TeamBytes bytes(int order) {
+    return {std::max({SourceChunk<Family::scalar, Layers::charges>::shared_bytes,
+                      SourceChunk<Family::scalar, Layers::dipoles>::shared_bytes,
+                      SourceChunk<Family::scalar, Layers::both>::shared_bytes}),
+            Scratch::bytes<Pack>(length(order)) + Radial<Dual<3>>::own_bytes(order)};
   }
 
   /// With dipoles, a source's coefficient is the derivative along its direction of
   /// (dipole + charge t) times the solution, so dual numbers give both layers at once.
   template <Layers layers>
-  KOKKOS_INLINE_FUNCTION void form(Sources const& sources, Span<Range> runs, Site const& site,
-                                   double* coefficients, Scratch scratch) const {
+  KQBX_OUTLINE_FUNCTION void form(Team team, Sources const& sources, Span<Range> runs,
+                                  Site const& site, double* coefficients) const {
     using Chunk = SourceChunk<Family::scalar, layers>;
-    using T = std::conditional_t<Chunk::has_dipoles, Dual<1>, Pack>;
-    Chunk chunk(scratch);
-    LaneSums const lane_sums(length(site.order), scratch);
-    Pack* const sums = lane_sums.data();
-    Pack* const imaginary_sums = sums + harmonic_count(site.order);
-    Radial<T> const radial(site.order, scratch);
+    using T = SourceNumber<Chunk>;
+    Chunk chunk(team);
+    Own<Pack> const sums = team.take_own<Pack>(length(site.order));
+    for (int i = 0; i < length(site.order); ++i) sums[i] = Pack{};
+    Own<Pack> const imaginary_sums = sums + harmonic_count(site.order);
+    Radial<T> const radial(site.order, team);
     Solutions const solutions =
         site.kind == ExpansionKind::multipole ? Solutions::regular : Solutions::irregular;
     chunk.stream(sources, runs, [&] {
-      for (int k = 0; k < chunk.packs(); ++k) {
+      for (int k = 0; k < chunk.packs(); k += std::is_same_v<T, Twin> ? 2 : 1) {
         auto const [u, factor] =
             family.argument(solutions, source_offset(chunk, k, site.ball.centre), site.ball.radius,
                             site.order, radial);
         if constexpr (parts == 1) {
           harmonics.for_each(site.order, u, factor * strength(chunk, k, 0),
-                             [&](int, int i, T const& value) { sums[i] += contribution(value); });
+                             [&](int, auto i, T const& polar, T const& azimuthal) {
+                               add_product_to(sums[i], polar, azimuthal);
+                             });
         } else {
           Cx<T> const weight{strength(chunk, k, 0), strength(chunk, k, 1)};
           for (int n = 0; n <= site.order; ++n)
             radial.factors[n] = times(weight, radial.factors[n]);
-          harmonics.for_each(site.order, u, factor, [&](int n, int i, T const& value) {
-            sums[i] += contribution(value * radial.factors[n].re);
-            imaginary_sums[i] += contribution(value * radial.factors[n].im);
-          });
+          harmonics.for_each(site.order, u, factor,
+                             [&](int n, auto i, T const& polar, T const& azimuthal) {
+                               T const value = polar * azimuthal;
+                               add_product_to(sums[i], value, radial.factors[n].re);
+                               add_product_to(imaginary_sums[i], value, radial.factors[n].im);
+                             });
         }
       }
     });
-    lane_sums.add_to(coefficients);
+    team.for_each(length(site.order), [&](int i) {
+      for (int r = 0; r < team.size(); ++r)
+        coefficients[i] += simd::lane_sum(team.of_thread(sums, r)[i]);
+    });
+    team.barrier();
   }
 
+  /// The coefficients are those of `stored_order`, which may be above the site's.
   template <Quantity quantity>
-  KOKKOS_INLINE_FUNCTION void evaluate(Site const& site, double const* coefficients,
-                                       Points const& targets, Range which, Field const& field,
-                                       Scratch scratch) const {
+  KQBX_OUTLINE_FUNCTION void evaluate(Team team, Site const& site, double const* coefficients,
+                                      int stored_order, Points const& targets, Range which,
+                                      Field const& field) const {
     using T = std::conditional_t<quantity == Quantity::value, Pack, Dual<3>>;
     constexpr int components = components_of(quantity);
-    Radial<T> const radial(site.order, scratch);
-    double const* const imaginary = coefficients + harmonic_count(site.order);
+    Radial<T> const radial(site.order, team);
+    double const* const imaginary = coefficients + harmonic_count(stored_order);
     Solutions const solutions =
         site.kind == ExpansionKind::local ? Solutions::regular : Solutions::irregular;
-    for (Index first = which.begin; first < which.end; first += simd::width) {
+    for (Index first = which.begin + team.rank() * simd::width; first < which.end;
+         first += team.size() * simd::width) {
       int const lanes = math::min(which.end - first, int{simd::width});
       auto const offset = [&](int i) {
         return point(targets, first + math::min(i, lanes - 1)) - site.ball.centre;
@@ -134,14 +128,17 @@ template <class Family> struct Basis {
           family.argument(solutions, target_offset<T>(simd::vectors_from_lanes(offset)),
                           site.ball.radius, site.order, radial);
       Cx<T> total{};
-      harmonics.for_each(site.order, u, (1 / (4 * pi)) * factor, [&](int n, int i, T const& value) {
-        if constexpr (parts == 1) {
-          total.re = total.re + coefficients[i] * value;
-        } else {
-          total = add_product(total, value,
-                              times(Cx<double>{coefficients[i], imaginary[i]}, radial.factors[n]));
-        }
-      });
+      harmonics.for_each(site.order, u, (1 / (4 * pi)) * factor,
+                         [&](int n, auto i, T const& polar, T const& azimuthal) {
+                           T const value = polar * azimuthal;
+                           if constexpr (parts == 1) {
+                             total.re = total.re + coefficients[i] * value;
+                           } else {
+                             total = add_product(total, value,
+                                                 times(Cx<double>{coefficients[i], imaginary[i]},
+                                                       radial.factors[n]));
+                           }
+                         });
       for (int i = 0; i < lanes; ++i) {
         double row[components * parts];
         for (int k = 0; k < components * parts; ++k) {
@@ -153,6 +150,11 @@ template <class Family> struct Basis {
   }
 
 private:
+  /// Real charges have so little arithmetic that they go two packs at a time.
+  template <class Chunk>
+  using SourceNumber =
+      std::conditional_t<Chunk::has_dipoles, Dual<1>, std::conditional_t<parts == 1, Twin, Pack>>;
+
   template <class Chunk>
   KOKKOS_FORCEINLINE_FUNCTION static auto source_offset(Chunk const& chunk, int k,
                                                         Vec3 const& centre) {
@@ -160,6 +162,9 @@ private:
     if constexpr (Chunk::has_dipoles) {
       simd::Vec3Pack const d = chunk.direction(k);
       return Vector3<Dual<1>>{{x.x, {d.x}}, {x.y, {d.y}}, {x.z, {d.z}}};
+    } else if constexpr (parts == 1) {
+      simd::Vec3Pack const y = chunk.position(k + 1) - simd::broadcast(centre);
+      return Vector3<Twin>{{x.x, y.x}, {x.y, y.y}, {x.z, y.z}};
     } else {
       return x;
     }
@@ -168,12 +173,22 @@ private:
   KOKKOS_FORCEINLINE_FUNCTION static auto strength(Chunk const& chunk, int k, int part) {
     if constexpr (Chunk::has_dipoles) {
       return Dual<1>{chunk.dipole(k, part), {Chunk::has_charges ? chunk.charge(k, part) : Pack{}}};
+    } else if constexpr (parts == 1) {
+      return Twin{chunk.charge(k), chunk.charge(k + 1)};
     } else {
       return chunk.charge(k, part);
     }
   }
-  KOKKOS_FORCEINLINE_FUNCTION static Pack contribution(Pack x) { return x; }
-  KOKKOS_FORCEINLINE_FUNCTION static Pack contribution(Dual<1> const& x) { return x.slopes[0]; }
+  KOKKOS_FORCEINLINE_FUNCTION static void add_product_to(Pack& sum, Pack x, Pack y) {
+    sum += x * y;
+  }
+  KOKKOS_FORCEINLINE_FUNCTION static void add_product_to(Pack& sum, Twin const& x, Twin const& y) {
+    sum = sum + x.a * y.a + x.b * y.b;
+  }
+  KOKKOS_FORCEINLINE_FUNCTION static void add_product_to(Pack& sum, Dual<1> const& x,
+                                                         Dual<1> const& y) {
+    sum = sum + x.slopes[0] * y.value + x.value * y.slopes[0];
+  }
 
   template <class T>
   KOKKOS_FORCEINLINE_FUNCTION static Vector3<T> target_offset(simd::Vec3Pack const& x) {

@@ -30,33 +30,40 @@ struct Gegenbauer {
 /// The pair's share of the geometry.
 struct PairGeometry {
   simd::Vec3Pack b;
+  Pack squared; // |b|^2
   Pack inverse; // 1 / |b|
   Pack inverse_squared;
   Pack x, y;
 };
 
-/// visit(pack, geometry) for the chunk's packs. The slow reciprocal root is begun two packs ahead,
-/// so that the series does not wait for it.
+/// visit(pack, geometry) for the chunk's packs. Three packs are under way at a time, so that the
+/// series does not wait for the reciprocal root.
 template <class Chunk, class Visit>
 KOKKOS_FORCEINLINE_FUNCTION void for_each_pair(Chunk const& chunk, Vec3 const& centre,
                                                Vec3 const& offset, Visit const& visit) {
+  struct UnderWay {
+    Pack ab, bb, root;
+  };
   simd::Vec3Pack const c = simd::broadcast(centre);
   simd::Vec3Pack const a = simd::broadcast(offset);
   Pack const aa = dot(a, a);
-  int const packs = chunk.packs();
-  auto const inverse_distance = [&](int k) {
-    simd::Vec3Pack const b = chunk.position(math::min(k, packs - 1)) - c;
-    return simd::rsqrt(dot(b, b));
-  };
-  Pack inverse = inverse_distance(0);
-  Pack next = inverse_distance(1);
-  for (int k = 0; k < packs; ++k) {
-    Pack const later = inverse_distance(k + 2);
+  auto const begin = [&](int k) {
     simd::Vec3Pack const b = chunk.position(k) - c;
-    Pack const squared = inverse * inverse;
-    visit(k, PairGeometry{b, inverse, squared, dot(a, b) * squared, aa * squared});
-    inverse = next;
-    next = later;
+    return UnderWay{dot(a, b), dot(b, b), simd::begin_rsqrt(dot(b, b))};
+  };
+  auto const end = [](UnderWay const& p) {
+    return UnderWay{p.ab, p.bb, simd::end_rsqrt(p.bb, p.root)};
+  };
+  UnderWay ready = end(begin(0));
+  UnderWay begun = begin(1);
+  int const packs = chunk.packs();
+  for (int k = 0; k < packs; ++k) {
+    UnderWay const next = end(begun);
+    begun = begin(k + 2);
+    Pack const squared = ready.root * ready.root;
+    visit(k, PairGeometry{chunk.position(k) - c, ready.bb, ready.root, squared, ready.ab * squared,
+                          aa * squared});
+    ready = next;
   }
 }
 

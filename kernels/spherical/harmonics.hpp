@@ -20,29 +20,36 @@ public:
   Harmonics() = default;
   explicit Harmonics(int max_order);
 
-  /// visit(n, index, factor S(u)) for each harmonic up to `order`. T is a pack or a dual.
+  /// visit(n, index, polar, azimuthal) for each harmonic up to `order`, where the product of the
+  /// last two is factor S(u). T is a pack, a twin or a dual.
   template <class T, class Visit>
   KOKKOS_FORCEINLINE_FUNCTION void for_each(int order, Vector3<T> const& u, T const& factor,
                                             Visit const& visit) const {
-    T const squared = dot(u, u);
+    T squared = dot(u, u);
+    // use(n, the index of its cosine, polar), for two degrees a turn, so that nothing is copied.
     auto const for_each_degree = [&](int m, auto const& use) {
-      double const* const steps = &steps_(m, 0);
-      T previous{};
-      T current = T{} + steps[0];
-      for (int n = m; n <= order; ++n) {
-        use(n, current);
-        T const next = (steps[2 * n + 1] * u.z) * current - (steps[2 * n + 2] * squared) * previous;
-        previous = current;
-        current = next;
+      double const* steps = &steps_(m, 2 * m + 1);
+      std::ptrdiff_t index = m == 0 ? 0 : cosine_index(m, m);
+      T even = T{} + steps_(m, 0);
+      T odd{};
+      for (int n = m;; n += 2, steps += 4) {
+        use(n, index, even);
+        if (n == order) return;
+        odd = (steps[0] * u.z) * even - (steps[1] * squared) * odd;
+        use(n + 1, index + 2 * n + 1, odd);
+        if (n + 1 == order) return;
+        even = (steps[2] * u.z) * odd - (steps[3] * squared) * even;
+        index += 4 * n + 4;
       }
     };
-    for_each_degree(0, [&](int n, T const& polar) { visit(n, zonal_index(n), polar * factor); });
+    for_each_degree(0,
+                    [&](int n, std::ptrdiff_t i, T const& polar) { visit(n, i, polar, factor); });
     Cx<T> azimuthal{factor, T{}};
     for (int m = 1; m <= order; ++m) {
       azimuthal = times(Cx<T>{u.x, u.y}, azimuthal);
-      for_each_degree(m, [&](int n, T const& polar) {
-        visit(n, cosine_index(n, m), polar * azimuthal.re);
-        visit(n, cosine_index(n, m) + 1, polar * azimuthal.im);
+      for_each_degree(m, [&](int n, std::ptrdiff_t i, T const& polar) {
+        visit(n, i, polar, azimuthal.re);
+        visit(n, i + 1, polar, azimuthal.im);
       });
     }
   }

@@ -2,19 +2,33 @@
 #pragma once
 
 #include <kqbx/core/simd.hpp>
+#include <kqbx/core/team.hpp>
 
 namespace kqbx::spherical {
 
 using simd::Pack;
 
 /// Two packs that go through the same arithmetic, so that each matrix entry is loaded once for
-/// both: two sets of real translations, or the real and imaginary parts of one set.
+/// both: two sets of real sources or translations, or the real and imaginary parts of one set.
 struct Twin {
   Pack a, b;
+
+  Twin() = default;
+  KOKKOS_FORCEINLINE_FUNCTION Twin(Pack first, Pack second) : a(first), b(second) {}
+  // Pack by pack: g++ makes the default copies through memory.
+  KOKKOS_FORCEINLINE_FUNCTION Twin(Twin const& y) : a(y.a), b(y.b) {}
+  KOKKOS_FORCEINLINE_FUNCTION Twin& operator=(Twin const& y) {
+    a = y.a;
+    b = y.b;
+    return *this;
+  }
 
   KOKKOS_FORCEINLINE_FUNCTION Twin& operator+=(Twin const& y) { return *this = *this + y; }
   KOKKOS_FORCEINLINE_FUNCTION friend Twin operator+(Twin const& x, Twin const& y) {
     return {x.a + y.a, x.b + y.b};
+  }
+  KOKKOS_FORCEINLINE_FUNCTION friend Twin operator+(Twin const& x, double y) {
+    return {x.a + y, x.b + y};
   }
   KOKKOS_FORCEINLINE_FUNCTION friend Twin operator-(Twin const& x, Twin const& y) {
     return {x.a - y.a, x.b - y.b};
@@ -76,9 +90,24 @@ template <class T> KOKKOS_FORCEINLINE_FUNCTION T inverse_norm(Vector3<T> const& 
   return chain(squared, inverse, -0.5 * inverse * inverse * inverse);
 }
 
+KOKKOS_FORCEINLINE_FUNCTION Twin inverse_norm(Vector3<Twin> const& x) {
+  Twin const squared = dot(x, x);
+  return {simd::rsqrt(squared.a), simd::rsqrt(squared.b)};
+}
+
 /// A complex number of doubles, packs or duals.
 template <class T> struct Cx {
   T re, im;
+
+  Cx() = default;
+  KOKKOS_FORCEINLINE_FUNCTION Cx(T const& real, T const& imaginary) : re(real), im(imaginary) {}
+  // Part by part, as for Twin.
+  KOKKOS_FORCEINLINE_FUNCTION Cx(Cx const& y) : re(y.re), im(y.im) {}
+  KOKKOS_FORCEINLINE_FUNCTION Cx& operator=(Cx const& y) {
+    re = y.re;
+    im = y.im;
+    return *this;
+  }
 
   KOKKOS_FORCEINLINE_FUNCTION Cx& operator+=(Cx const& y) { return *this = *this + y; }
   KOKKOS_FORCEINLINE_FUNCTION friend Cx operator+(Cx const& x, Cx const& y) {

@@ -7,19 +7,24 @@
 #include "harmonics.hpp"
 #include "multiply.hpp"
 
-#include <kqbx/core/parallel.hpp>
+#include <array>
+#include <utility>
 
 namespace kqbx::spherical {
 
 /// Coefficients between the two rotations. Slot 2m has the cosine and 2m + 1 the sine.
 struct Axial {
-  Twin* data;
+  Own<Twin> data;
   int stride;
 
   /// Odd, so that a column does not fall into few cache sets.
   KOKKOS_INLINE_FUNCTION static constexpr int stride_for(int order) { return 2 * order + 3; }
   KOKKOS_FORCEINLINE_FUNCTION Twin& operator()(int n, int slot) const {
     return data[n * stride + slot];
+  }
+  KOKKOS_FORCEINLINE_FUNCTION Own<Twin> degree(int n) const { return data + n * stride; }
+  KOKKOS_FORCEINLINE_FUNCTION Strided column(int first_degree, int slot) const {
+    return {degree(first_degree) + slot, stride};
   }
 };
 
@@ -44,9 +49,24 @@ public:
   }
 
   /// The orders up to `in_m` of degree n, to its orders up to `out_m`.
-  KOKKOS_FORCEINLINE_FUNCTION void apply(int n, Twin const* in, int in_m, Twin* out,
+  KOKKOS_FORCEINLINE_FUNCTION void apply(int n, Own<Twin> in, int in_m, Own<Twin> out,
                                          int out_m) const {
-    double const* matrix = entries_.data() + starts_(n);
+    double const* const matrix = entries_.data() + starts_(n);
+#if !KQBX_ON_GPU
+    if (n < fixed_degrees && in_m == n && out_m == n) return whole_swaps[n](matrix, in, out);
+#endif
+    apply_part(n, matrix, in, in_m, out, out_m);
+  }
+
+private:
+  // At low degrees, finding the sizes of the blocks would take as long as multiplying by them.
+  static constexpr int fixed_degrees = 21;
+  using WholeSwap = void (*)(double const* matrix, Own<Twin> in, Own<Twin> out);
+  static std::array<WholeSwap, fixed_degrees> const whole_swaps;
+  template <int... n> static constexpr auto list_swaps(std::integer_sequence<int, n...> degrees);
+
+  KQBX_OUTLINE_FUNCTION static void apply_part(int n, double const* matrix, Own<Twin> in, int in_m,
+                                               Own<Twin> out, int out_m) {
     for (int which = 0; which < 4; ++which) {
       Block const b = block(n, which);
       int const rows = slots_up_to(b.first_out, n);
@@ -56,7 +76,6 @@ public:
     }
   }
 
-private:
   KOKKOS_FORCEINLINE_FUNCTION static constexpr int first_slot(int sine, int parity) {
     if (parity == 1) return 2 + sine;
     return sine == 1 ? 5 : 0;
@@ -68,13 +87,15 @@ private:
 
 class Rotation {
 public:
-  static std::size_t scratch_bytes(int order) {
-    return 2 * Scratch::bytes<Cx<Twin>>(order + 1) + 2 * Scratch::bytes<Twin>(2 * order + 2);
+  static std::size_t own_bytes(int order) {
+    return 2 * Scratch::bytes<Cx<Twin>>(order + 1) +
+           2 * Scratch::bytes<Twin>(2 * order + 2 + 2 * simd::width);
   }
-  KOKKOS_INLINE_FUNCTION Rotation(SwapMatrices const& swap, int order, Scratch& scratch)
-      : swap_(&swap), order_(order), azimuth_(scratch.take<Cx<Twin>>(order + 1)),
-        polar_(scratch.take<Cx<Twin>>(order + 1)), first_(scratch.take<Twin>(2 * order + 2)),
-        second_(scratch.take<Twin>(2 * order + 2)) {}
+  KOKKOS_INLINE_FUNCTION Rotation(SwapMatrices const& swap, int order, Team& team)
+      : swap_(&swap), order_(order), azimuth_(team.take_own<Cx<Twin>>(order + 1)),
+        polar_(team.take_own<Cx<Twin>>(order + 1)),
+        first_(team.take_own<Twin>(2 * order + 2 + 2 * simd::width) + simd::width),
+        second_(team.take_own<Twin>(2 * order + 2)) {}
 
   /// Aims each lane along its displacement, and returns their lengths.
   KOKKOS_INLINE_FUNCTION Twin aim(simd::Vec3Pack const& a, simd::Vec3Pack const& b) {
@@ -90,20 +111,20 @@ public:
     return {x.length, y.length};
   }
 
-  /// Rotates the coefficients load(index) up to `order`, keeping the orders up to `max_m`.
+  /// Rotates the coefficients up to `order`, keeping the orders up to `max_m`. load(n, to) writes
+  /// those of degree n, and may write up to a pack's width before and after them.
   template <class Load>
   KOKKOS_INLINE_FUNCTION void to_axis(int order, int max_m, Load const& load,
                                       Axial const& out) const {
     for (int n = 0; n <= order; ++n) {
-      first_[0] = load(zonal_index(n));
-      for (int m = 1; m <= n; ++m) {
-        turn(azimuth_[m], load(cosine_index(n, m)), load(cosine_index(n, m) + 1), first_[2 * m],
-             first_[2 * m + 1]);
-      }
+      load(n, first_ + 1);
+      first_[0] = first_[1];
+      for (int m = 1; m <= n; ++m)
+        turn(azimuth_[m], first_[2 * m], first_[2 * m + 1], first_[2 * m], first_[2 * m + 1]);
       swap_->apply(n, first_, n, second_, n);
       for (int m = 1; m <= n; ++m)
         turn(polar_[m], second_[2 * m], second_[2 * m + 1], second_[2 * m], second_[2 * m + 1]);
-      swap_->apply(n, second_, n, &out(n, 0), math::min(n, max_m));
+      swap_->apply(n, second_, n, out.degree(n), math::min(n, max_m));
     }
   }
 
@@ -112,7 +133,7 @@ public:
   KOKKOS_INLINE_FUNCTION void from_axis(int order, int max_m, Axial const& in,
                                         Store const& store) const {
     for (int n = 0; n <= order; ++n) {
-      swap_->apply(n, &in(n, 0), math::min(n, max_m), second_, n);
+      swap_->apply(n, in.degree(n), math::min(n, max_m), second_, n);
       // With cosine and sine exchanged, a turn goes the other way.
       for (int m = 1; m <= n; ++m)
         turn(polar_[m], second_[2 * m + 1], second_[2 * m], second_[2 * m + 1], second_[2 * m]);
@@ -154,10 +175,10 @@ private:
 
   SwapMatrices const* swap_;
   int order_;
-  Cx<Twin>* azimuth_; // [m], exp(i m angle)
-  Cx<Twin>* polar_;
-  Twin* first_;
-  Twin* second_;
+  Own<Cx<Twin>> azimuth_; // [m], exp(i m angle)
+  Own<Cx<Twin>> polar_;
+  Own<Twin> first_;
+  Own<Twin> second_;
 };
 
 } // namespace kqbx::spherical

@@ -21,7 +21,27 @@ std::vector<std::vector<double>> right_angle_wigner(int n) {
   return d;
 }
 
+#if !KQBX_ON_GPU
+template <int n, int which = 0> void whole_swap(double const* matrix, Own<Twin> in, Own<Twin> out) {
+  constexpr SwapMatrices::Block b = SwapMatrices::block(n, which);
+  constexpr int rows = SwapMatrices::slots_up_to(b.first_out, n);
+  constexpr int columns = SwapMatrices::slots_up_to(b.first_in, n);
+  static_assert(rows == 0 || columns > 0);
+  multiply<rows>({matrix, rows, rows, columns}, {in + b.first_in, 4}, {out + b.first_out, 4});
+  if constexpr (which < 3) whole_swap<n, which + 1>(matrix + rows * columns, in, out);
+}
+#endif
+
 } // namespace
+
+#if !KQBX_ON_GPU
+template <int... n>
+constexpr auto SwapMatrices::list_swaps(std::integer_sequence<int, n...> /*degrees*/) {
+  return std::array<WholeSwap, fixed_degrees>{whole_swap<n>...};
+}
+std::array<SwapMatrices::WholeSwap, SwapMatrices::fixed_degrees> const SwapMatrices::whole_swaps =
+    list_swaps(std::make_integer_sequence<int, fixed_degrees>{});
+#endif
 
 Harmonics::Harmonics(int max_order)
     : steps_(tabulate<Rows>(

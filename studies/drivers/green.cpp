@@ -50,35 +50,83 @@ std::vector<int> ascending(std::vector<int> orders, std::vector<int> const& fall
   return orders;
 }
 
-/// One FMM order. The tree is the same for all, so they share the near field of each QBX order.
-Json compute_row(Context const& context, GreenFormula const& formula, Parameters const& parameters,
-                 std::vector<int> const& qbx_orders, Json const& near_key) {
-  Stopwatch const stopwatch;
-  std::vector<Values> totals(qbx_orders.size());
-  Json row;
-  for (Side const side : {Side::interior, Side::exterior}) {
-    LayerPotential potential = formula.plan(side, parameters);
-    row["stage2"] = potential.size().stage2_elements;
-    auto const far =
-        potential.apply(formula.densities(side), Output::value, qbx_orders, FieldPart::far);
-    for (std::size_t k = 0; k < qbx_orders.size(); ++k) {
-      Json const key{near_key, static_cast<int>(side), qbx_orders[k]};
-      auto near = context.journal.find_values(key);
-      if (!near) {
-        near = column(potential.apply(formula.densities(side), Output::value, {qbx_orders[k]},
-                                      FieldPart::near)[0],
-                      0);
-        context.journal.keep_values(key, *near);
-      }
-      totals[k] = combine(1, totals[k], 1, combine(1, *near, 1, column(far[k], 0)));
+/// A potential for each QBX order, one after the other.
+struct GreenPart {
+  Values values;
+  double seconds = 0;
+};
+
+/// One side's potentials. The tree is the same for all FMM orders, so they share a plan and a near
+/// field, and each part is kept in the journal.
+class GreenSide {
+public:
+  GreenSide(Context const& context, GreenFormula const& formula, Side side,
+            Parameters const& parameters, std::vector<int> qbx_orders, Json key)
+      : context_(context), formula_(formula), side_(side), parameters_(parameters),
+        qbx_orders_(std::move(qbx_orders)), key_(std::move(key)) {}
+
+  Index stage2_elements() const { return stage2_elements_; }
+
+  /// The near field if there is no FMM order.
+  GreenPart part(std::optional<int> fmm_order) {
+    Json const key{key_, static_cast<int>(side_), qbx_orders_, fmm_order.value_or(0)};
+    auto values = context_.journal.find_values(key);
+    auto facts = context_.journal.find(key);
+    if (!values || !facts) {
+      Stopwatch const stopwatch;
+      if (!potential_) potential_ = formula_.plan(side_, parameters_);
+      if (fmm_order) potential_->set_fmm_order(*fmm_order);
+      std::vector<Values> columns;
+      for (Table const& table :
+           potential_->apply(formula_.densities(side_), Output::value, qbx_orders_,
+                             fmm_order ? FieldPart::far : FieldPart::near))
+        columns.push_back(column(table, 0));
+      values = concatenate("kqbx::studies::green", columns);
+      facts = Json{stopwatch.seconds(), potential_->size().stage2_elements};
+      context_.journal.keep_values(key, *values);
+      context_.journal.keep(key, *facts);
     }
+    stage2_elements_ = (*facts)[1];
+    return {*values, (*facts)[0]};
   }
-  for (Values const& total : totals) {
-    Residual const residual = formula.measure(total);
-    row["errors"].push_back({residual.max_error, residual.l2_error});
+
+private:
+  Context const& context_;
+  GreenFormula const& formula_;
+  Side side_;
+  Parameters parameters_;
+  std::vector<int> qbx_orders_;
+  Json key_;
+  std::optional<LayerPotential> potential_;
+  Index stage2_elements_ = 0;
+};
+
+/// Puts the rows of these FMM orders into the journal, under their keys.
+void compute_rows(Context& context, GreenFormula const& formula, GreenTable const& table,
+                  Parameters parameters, std::map<int, Json> const& keys) {
+  parameters.fmm.fmm_order = keys.begin()->first;
+  std::map<int, GreenPart> totals;
+  Index stage2_elements = 0;
+  for (Side const side : {Side::interior, Side::exterior}) {
+    GreenSide parts(context, formula, side, parameters, table.qbx_orders, keys.begin()->second);
+    GreenPart const near = parts.part(std::nullopt);
+    for (auto const& entry : keys) {
+      GreenPart const far = parts.part(entry.first);
+      GreenPart& total = totals[entry.first];
+      total = {combine(1, total.values, 1, combine(1, near.values, 1, far.values)),
+               total.seconds + far.seconds + near.seconds / static_cast<double>(keys.size())};
+    }
+    stage2_elements = parts.stage2_elements();
   }
-  row["seconds"] = stopwatch.seconds();
-  return row;
+  Offset const nodes = formula.stage1().nodes.size();
+  for (auto const& [p, total] : totals) {
+    Json row{{"stage2", stage2_elements}, {"seconds", total.seconds}};
+    for (Offset first = 0; first < count(total.values); first += nodes) {
+      Residual const residual = formula.measure(slice(total.values, first, first + nodes));
+      row["errors"].push_back({residual.max_error, residual.l2_error});
+    }
+    context.journal.keep(keys.at(p), row);
+  }
 }
 
 void compare_with_paper(GreenTable const& table, Context const& context, Index stage1_elements,
@@ -190,12 +238,16 @@ Results run_green(Context& context) {
   GreenFormula const formula(context, refine_stage1(context.load(table.geometry).surface,
                                                     parameters.refinement, &context.monitor));
 
-  Json const near_key = context.key("near field", table.geometry, parameters);
+  std::map<int, Json> keys;
+  std::map<int, Json> missing;
   for (int const p : table.fmm_orders) {
     parameters.fmm.fmm_order = p;
-    Json const row = context.journal.entry(
-        context.key("row", table.geometry, parameters, {{"qbx_orders", table.qbx_orders}}),
-        [&] { return compute_row(context, formula, parameters, table.qbx_orders, near_key); });
+    keys[p] = context.key("row", table.geometry, parameters, {{"qbx_orders", table.qbx_orders}});
+    if (!context.journal.find(keys[p])) missing[p] = keys[p];
+  }
+  if (!missing.empty()) compute_rows(context, formula, table, parameters, missing);
+  for (auto const& [p, key] : keys) {
+    Json const row = context.journal.find(key).value();
     table.stage2_elements = row["stage2"];
     for (std::size_t k = 0; k < table.qbx_orders.size(); ++k) {
       table.rows.push_back(

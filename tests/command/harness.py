@@ -8,6 +8,10 @@ import tempfile
 import unittest
 from pathlib import Path
 
+SOURCE = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ["KQBX_BUILD_DIR"])
+KQBX = BUILD / "bin/kqbx"
+
 
 class CommandTest(unittest.TestCase):
     def setUp(self):
@@ -15,9 +19,12 @@ class CommandTest(unittest.TestCase):
         self.addCleanup(directory.cleanup)
         self.directory = Path(directory.name)
 
-    def kqbx(self, *words, status=0, environment=None):
+    def kqbx(self, *words, **options):
+        return self.call(KQBX, *words, **options)
+
+    def call(self, *words, status=0, environment=None):
         """Strings are split at spaces, and paths are not."""
-        command = [os.environ["KQBX"]]
+        command = []
         for word in words:
             command += word.split() if isinstance(word, str) else [str(word)]
         result = subprocess.run(
@@ -28,11 +35,11 @@ class CommandTest(unittest.TestCase):
             text=True,
             check=False,
         )
-        self.assertEqual(result.returncode, status, result.stderr)
+        self.assertEqual(result.returncode, status, result.stderr + result.stdout[-3000:])
         return result
 
-    def summary(self, *words, status=0):
-        return json.loads(self.kqbx(*words, "--json", status=status).stdout)
+    def summary(self, *words, **options):
+        return json.loads(self.kqbx(*words, "--json", **options).stdout)
 
     def write(self, name, text):
         (self.directory / name).write_text(text)

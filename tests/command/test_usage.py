@@ -1,12 +1,9 @@
 """Bad usage, bad input and plugins."""
 
-import os
-from pathlib import Path
-
-from harness import CommandTest
+from harness import BUILD, KQBX, SOURCE, CommandTest
 
 EVAL = "eval sphere:0 --operator S --density constant:1"
-PLUGIN = Path(os.environ["COUNTING_PLUGIN"])
+PLUGIN = BUILD / "lib/tests/counting.so"
 
 
 class Usage(CommandTest):
@@ -66,7 +63,7 @@ class Usage(CommandTest):
         (self.directory / "other.so").write_bytes(module.replace(b" host=", b" HOST="))
         for plugin, message in [
             ("missing.so", "does not exist"),
-            (Path(os.environ["KQBX"]), "not a kqbx plugin"),
+            (KQBX, "not a kqbx plugin"),
             ("old.so", "built with interface=0"),
             ("other.so", "but this kqbx has host="),
             ("copy.so", "already is a kernel named 'counting'"),
@@ -76,9 +73,7 @@ class Usage(CommandTest):
                 self.assertIn(message, result.stderr)
 
     def test_the_framework_names_no_kernel(self):
-        sources = [
-            path for path in (Path(__file__).parents[2] / "framework").rglob("*") if path.is_file()
-        ]
+        sources = [path for path in (SOURCE / "framework").rglob("*") if path.is_file()]
         self.assertGreater(len(sources), 50)
         for path in sources:
             self.assertNotRegex(path.read_text().lower(), "laplace|helmholtz|kernels/", path)

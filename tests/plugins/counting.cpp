@@ -1,6 +1,6 @@
 // The kernel G = 1. Every target then gets the sum of all charges, so a pair that the lists miss or
 // repeat shows as a wrong integer.
-#include <kqbx/plugin/plugin.hpp>
+#include <kqbx/plugin.hpp>
 
 namespace counting {
 
@@ -45,6 +45,7 @@ public:
   KernelTraits traits() const override {
     KernelTraits traits;
     traits.max_box_radius = max_box_radius_;
+    traits.is_green_function = false;
     return traits;
   }
   UnitCosts costs(int /*qbx_order*/, int /*fmm_order*/) const override { return {}; }

@@ -52,6 +52,9 @@ KOKKOS_INLINE_FUNCTION void multiply_rows(int rows, double const* in, RowMatrix 
     return;
   }
   int r = 0;
+  constexpr int tall = simd::registers / 4; // Its sums fill three quarters of the registers.
+  for (; r + tall <= rows; r += tall)
+    multiply_strip<tall, 3>(in + r * table.rows, table, out + r * table.columns);
   for (; r + 3 <= rows; r += 3)
     multiply_strip<3, 3>(in + r * table.rows, table, out + r * table.columns);
   for (; r < rows; ++r) multiply_strip<1, 6>(in + r * table.rows, table, out + r * table.columns);

@@ -4,7 +4,7 @@ namespace kqbx::detail {
 namespace {
 
 /// The targets of one task share each source that it loads.
-constexpr Index targets_per_task = on_gpu ? 1 : 32;
+constexpr Index targets_per_task = 64;
 
 KOKKOS_INLINE_FUNCTION void add_tasks(RowWriter<Task>& row, Range outputs, Offset first,
                                       Offset last) {
@@ -82,6 +82,21 @@ template <class Input> Batch<Input> to_expansions(Csr<Input> const& rows, Indice
   auto const tasks = build_csr<Task>(
       "kqbx::schedule::tasks", count(owners), KOKKOS_LAMBDA(Index i, RowWriter<Task> & row) {
         add_tasks(row, {i, i + 1}, rows.starts(owners(i)), rows.starts(owners(i) + 1));
+      });
+  return {tasks.entries, rows.entries};
+}
+
+/// The same for rows of one entry. Neighbours with the same entry share a task.
+ExpansionBatch to_siblings(Csr<Index> const& rows, Indices const& owners) {
+  auto const tasks = build_csr<Task>(
+      "kqbx::schedule::tasks", count(owners), KOKKOS_LAMBDA(Index i, RowWriter<Task> & row) {
+        auto const is_sibling = [&](Index j) {
+          return j >= 0 && j < count(owners) && rows.row(owners(j))[0] == rows.row(owners(i))[0];
+        };
+        if (is_sibling(i - 1)) return;
+        Range siblings{i, i + 1};
+        while (is_sibling(siblings.end)) ++siblings.end;
+        add_tasks(row, siblings, rows.starts(owners(i)), rows.starts(owners(i) + 1));
       });
   return {tasks.entries, rows.entries};
 }
@@ -195,7 +210,7 @@ Schedule make_schedule(Tree const& tree, InteractionLists const& lists,
         to_expansions(list2, locals.boxes[l]),
         to_targets(boxes, {0, range.begin}, centre_starts, list3_of_level, list3.entries),
         to_expansions(list4, locals.boxes[l]),
-        to_expansions(own.parent_local, locals.boxes[l]),
+        to_siblings(own.parent_local, locals.boxes[l]),
         to_targets(boxes, range, centre_starts, {own.own_local.starts, {}, {}},
                    own.own_local.entries)};
     if (!schedule.levels.empty() || has_far_work(level)) schedule.levels.push_back(level);

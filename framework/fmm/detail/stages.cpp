@@ -44,8 +44,7 @@ void evaluate(Pass const& p, StageRunner& run, Expansions const& from,
     p.kernel.evaluate(Exec{}, from, piece, p.targets, p.target_field);
   });
   run.step(batches.centres, [&](auto const& piece) {
-    for (CentreField const& c : p.centres)
-      p.kernel.evaluate(Exec{}, from, piece, c.centres, c.field);
+    p.kernel.evaluate_orders(Exec{}, from, piece, p.centres, p.truncations);
   });
 }
 
@@ -56,8 +55,7 @@ void add_near_field(Pass const& p) {
   auto const& near = p.schedule.near_field;
   StageRunner run(p, "near_field", count(near.targets.tasks) > 0 ? 2 : 1);
   run.step(near.centres, [&](auto const& piece) {
-    for (CentreField const& c : p.centres)
-      p.kernel.direct(Exec{}, p.sources, piece, c.centres, c.field);
+    p.kernel.direct_orders(Exec{}, p.sources, piece, p.centres, p.truncations);
   });
   run.step(near.targets, [&](auto const& piece) {
     p.kernel.direct(Exec{}, p.sources, piece, p.targets, p.target_field);

@@ -11,11 +11,6 @@ struct LevelExpansions {
   Expansions locals;
 };
 
-struct CentreField {
-  Centres centres;
-  Field field;
-};
-
 /// One apply. Everything is in tree order.
 struct Pass {
   Kernel const& kernel;
@@ -24,11 +19,15 @@ struct Pass {
   Sources const& sources;
   Points const& targets;
   Field target_field;
-  std::vector<CentreField> centres; // one for each QBX order
+  Centres const& centres;
+  std::vector<Truncation> truncations;
   Monitor* monitor;
 };
 
 void add_near_field(Pass const& pass);
 void add_far_field(Pass const& pass);
+
+/// What those two do. `centre_starts` is Centres::starts.
+std::map<std::string, StageWork> count_work(Schedule const& schedule, Indices const& centre_starts);
 
 } // namespace kqbx::detail

@@ -69,18 +69,17 @@ void NearCorrection::add(Kernel const& kernel, Rows const& single_layer, Rows co
                          std::vector<int> const& qbx_orders, std::vector<FmmFields> const& fields,
                          Monitor* monitor) {
   Stage const timer(monitor, "near_correction");
-  Centres centres = centres_;
+  std::vector<Truncation> truncations;
+  for (std::size_t k = 0; k < qbx_orders.size(); ++k)
+    truncations.push_back({qbx_orders[k], fields[k].centre_targets});
   for (std::size_t i = 0; i < parts_.size(); ++i) {
     timer.progress(static_cast<double>(i) / static_cast<double>(parts_.size()));
     Sources const sources = parts_[i].quadrature.sources(single_layer, double_layer);
     if (i == 0 && far_field_ == FarField::points) {
-      kernel.direct(Exec{}, sources, parts_[i].centres, centres.targets, fields[0].targets);
+      kernel.direct(Exec{}, sources, parts_[i].centres, centres_.targets, fields[0].targets);
       continue;
     }
-    for (std::size_t k = 0; k < qbx_orders.size(); ++k) {
-      centres.order = qbx_orders[k];
-      kernel.direct(Exec{}, sources, parts_[i].centres, centres, fields[k].centre_targets);
-    }
+    kernel.direct_orders(Exec{}, sources, parts_[i].centres, centres_, truncations);
     if (count(targets_) > 0)
       kernel.direct(Exec{}, sources, parts_[i].targets, targets_, fields[0].targets);
   }

@@ -38,12 +38,17 @@ void weigh(Columns const& strengths, Rows const& modes, PatchInterpolation const
 
 } // namespace
 
+Rows mode_table(int degree) { return values_to_modes(degree, vioreanu_rokhlin(degree).nodes); }
+
 Rows density_modes(int degree, Values const& density, Range parts) {
+  return density_modes(mode_table(degree), density, parts);
+}
+
+Rows density_modes(Rows const& table, Values const& density, Range parts) {
   if (count(density) == 0) return {};
-  int const n = mode_count(degree);
+  int const n = count(table);
   if (count(density) % n != 0)
-    throw InputError("{} values do not make whole triangles of degree {}", count(density), degree);
-  Rows const table = values_to_modes(degree, vioreanu_rokhlin(degree).nodes);
+    throw InputError("{} values do not make whole triangles of {} nodes", count(density), n);
   auto modes = uninitialized<Rows>("kqbx::sources::modes", count(density) / n, parts.size() * n);
   for_each_task(
       Exec{}, "kqbx::sources::to_modes", count(modes), Scratch::bytes<double>(2 * n),

@@ -10,6 +10,9 @@ namespace kqbx::detail {
 
 /// Real or imaginary parts of a density, as coefficients: [element][part * modes + mode].
 Rows density_modes(int degree, Values const& density, Range parts);
+/// The same with the table of mode_table, which is made on the host.
+Rows density_modes(Rows const& table, Values const& density, Range parts);
+Rows mode_table(int degree);
 
 /// Sources are numbered patch after patch, and stored at their places in the tree.
 class Quadrature {

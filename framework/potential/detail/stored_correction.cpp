@@ -1,3 +1,4 @@
+#include <kqbx/core/team.hpp>
 #include <kqbx/potential/detail/stored_correction.hpp>
 
 namespace kqbx::detail {
@@ -93,41 +94,62 @@ void reduce(SetRows const& set, Range elements, Rows const& entries,
       });
 }
 
-template <class Matrix> void store(Matrix const& matrix, Offset first_row, Rows const& sums) {
-  using T = typename Matrix::value_type;
-  T* const to = matrix.data() + first_row * matrix.extent(1);
-  for_each(
-      "kqbx::stored::store", static_cast<Offset>(sums.size()),
-      KOKKOS_LAMBDA(Offset i) { to[i] = static_cast<T>(sums.data()[i]); });
+/// An element's rows are stored in tiles of so many, column after column, so that neighbouring
+/// lanes read neighbouring entries.
+constexpr int tile_rows = on_gpu ? max_team_size : simd::width;
+
+Offsets tile_starts(Csr<Index> const& centres) {
+  Offsets starts = generate<Offset>(
+      "kqbx::stored::tiles", centres.rows() + 1, KOKKOS_LAMBDA(Index e) {
+        return e < centres.rows() ? (centres.row(e).size() + tile_rows - 1) / tile_rows : 0;
+      });
+  counts_to_starts(starts);
+  return starts;
 }
 
-template <class T>
-KOKKOS_FORCEINLINE_FUNCTION double dot_row(T const* row, double const* x, int n) {
-  simd::Pack sums{};
-  int j = 0;
-  for (; j + simd::width <= n; j += simd::width)
-    sums += simd::from_lanes([&](int l) { return static_cast<double>(row[j + l]); }) *
-            simd::load(x + j);
-  double total = simd::lane_sum(sums);
-  for (; j < n; ++j) total += row[j] * x[j];
-  return total;
-}
-
+/// `sums` begins with the first row of the first of the elements.
 template <class Matrix>
-void multiply(Matrix const& matrix, Offsets const& starts, Rows const& density,
-              Rows const& products) {
-  auto const n = static_cast<int>(matrix.extent(1));
-  for_each_uneven(
-      "kqbx::stored::multiply", count(density), KOKKOS_LAMBDA(Index e) {
-        double const* const x = &density(e, 0);
-        for (Offset r = starts(e); r < starts(e + 1); ++r) {
-          if (products.extent(1) == 1) {
-            products(r, 0) = dot_row(&matrix(r, 0), x, n);
-          } else {
-            products(r, 0) =
-                dot_row(&matrix(2 * r, 0), x, n) - dot_row(&matrix(2 * r + 1, 0), x + n, n);
-            products(r, 1) =
-                dot_row(&matrix(2 * r, 0), x + n, n) + dot_row(&matrix(2 * r + 1, 0), x, n);
+void store(Matrix const& matrix, Offsets const& tiles, Offsets const& starts, Range elements,
+           Rows const& sums) {
+  using T = typename Matrix::value_type;
+  auto const columns = static_cast<int>(matrix.extent(1)) / tile_rows;
+  for_each_team(
+      Exec{}, "kqbx::stored::store", elements.size(), {}, KOKKOS_LAMBDA(Index i, Team const& team) {
+        Index const e = elements.begin + i;
+        double const* const from = sums.data() + (starts(e) - starts(elements.begin)) * columns;
+        team.for_each(static_cast<int>(tiles(e + 1) - tiles(e)) * tile_rows, [&](int r) {
+          T* const to = &matrix(tiles(e) + r / tile_rows, r % tile_rows);
+          bool const is_row = starts(e) + r < starts(e + 1);
+          for (int j = 0; j < columns; ++j)
+            to[j * tile_rows] = is_row ? static_cast<T>(from[r * columns + j]) : 0;
+        });
+      });
+}
+
+template <int parts, class Matrix>
+void multiply(Matrix const& matrix, Offsets const& tiles, Offsets const& starts,
+              Rows const& density, Rows const& products) {
+  int const n = static_cast<int>(density.extent(1)) / parts;
+  for_each_team(
+      Exec{}, "kqbx::stored::multiply", count(density), {Scratch::bytes<double>(parts * n), 0},
+      KOKKOS_LAMBDA(Index e, Team team) {
+        auto* const x = team.take_shared<double>(parts * n);
+        team.for_each(parts * n, [&](int j) { x[j] = density(e, j); });
+        team.barrier();
+        auto const rows = static_cast<int>(starts(e + 1) - starts(e));
+        for (int r = team.rank() * simd::width; r < rows; r += team.size() * simd::width) {
+          auto const* const entries = &matrix(tiles(e) + r / tile_rows, r % tile_rows);
+          simd::Pack sums[2][2] = {}; // [part of the entries][part of the density]
+          for (int j = 0; j < n; ++j) {
+            for (int a = 0; a < parts; ++a) {
+              simd::Pack const column = simd::load(entries + (a * n + j) * tile_rows);
+              for (int b = 0; b < parts; ++b) sums[a][b] += column * x[b * n + j];
+            }
+          }
+          simd::Pack const product[2] = {sums[0][0] - sums[1][1], sums[0][1] + sums[1][0]};
+          for (int l = 0; l < math::min(rows - r, int{simd::width}); ++l) {
+            for (int a = 0; a < parts; ++a)
+              products(starts(e) + r + l, a) = simd::lane(product[a], l);
           }
         }
       });
@@ -162,7 +184,9 @@ std::size_t StoredCorrection::bytes(NearCorrection const& correction, Scalar sca
   std::size_t const row = (precision == Precision::single ? sizeof(float) : sizeof(double)) *
                               removal.quadrature.interpolation().own_size() +
                           sizeof(double);
-  return removal.used.entries.size() * (parts_of(scalar) * row + 2 * sizeof(Index));
+  std::size_t const rows =
+      removal.used.entries.size() + removal.quadrature.patches().size() * tile_rows / 2;
+  return rows * (parts_of(scalar) * row + 2 * sizeof(Index));
 }
 
 StoredCorrection::StoredCorrection(NearCorrection& correction, Kernel const& kernel,
@@ -179,10 +203,13 @@ StoredCorrection::StoredCorrection(NearCorrection& correction, Kernel const& ker
   rows_ = group_by(centres_.entries, count(correction.centres().balls));
   std::size_t const rows = centres_.entries.size();
   products_ = uninitialized<Rows>("kqbx::stored::products", rows, parts);
+  tiles_ = tile_starts(centres_);
+  Offset const tiles = entry_of(tiles_, elements);
   if (precision == Precision::single) {
-    singles_ = uninitialized<decltype(singles_)>("kqbx::stored::matrix", rows * parts, modes);
+    singles_ =
+        uninitialized<decltype(singles_)>("kqbx::stored::matrix", tiles, parts * modes * tile_rows);
   } else {
-    doubles_ = uninitialized<Rows>("kqbx::stored::matrix", rows * parts, modes);
+    doubles_ = uninitialized<Rows>("kqbx::stored::matrix", tiles, parts * modes * tile_rows);
   }
 
   auto const row_starts = to_vector(centres_.starts);
@@ -206,14 +233,17 @@ StoredCorrection::StoredCorrection(NearCorrection& correction, Kernel const& ker
                       entry_rows, set.interpolation.size(), entries});
       reduce(set, block, entries, centres_, parts, sums);
     }
-    precision == Precision::single ? store(singles_, row_starts[block.begin] * parts, sums)
-                                   : store(doubles_, row_starts[block.begin] * parts, sums);
+    precision == Precision::single ? store(singles_, tiles_, centres_.starts, block, sums)
+                                   : store(doubles_, tiles_, centres_.starts, block, sums);
   }
 }
 
 void StoredCorrection::add(Rows const& density, Field const& field) const {
-  singles_.size() > 0 ? multiply(singles_, centres_.starts, density, products_)
-                      : multiply(doubles_, centres_.starts, density, products_);
+  auto const apply = [&](auto const& matrix) {
+    products_.extent(1) == 1 ? multiply<1>(matrix, tiles_, centres_.starts, density, products_)
+                             : multiply<2>(matrix, tiles_, centres_.starts, density, products_);
+  };
+  singles_.size() > 0 ? apply(singles_) : apply(doubles_);
   add_products(rows_, products_, field.values);
 }
 

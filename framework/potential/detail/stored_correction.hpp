@@ -27,7 +27,8 @@ public:
 private:
   Csr<Index> centres_; // [element], the centres of its rows
   Csr<Index> rows_;    // [centre]
-  // [row * parts + part][mode]; one of the two is empty
+  Offsets tiles_;      // [element + 1], into the matrix
+  // [tile][part][mode][row of the tile]; one of the two is empty
   Kokkos::View<float**, Kokkos::LayoutRight, Memory> singles_;
   Rows doubles_;
   Rows products_; // [row][part]

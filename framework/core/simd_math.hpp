@@ -1,23 +1,24 @@
 // The sine, cosine and exponential of a pack. Their error is that of rounding the argument.
 #pragma once
 
-#include "spherical/numbers.hpp"
+#include <kqbx/core/simd.hpp>
 
-namespace kqbx::helmholtz {
+namespace kqbx::simd {
 
-using simd::Pack;
-using spherical::Cx;
+struct CosineAndSine {
+  Pack cosine, sine;
+};
 
 #if KQBX_ON_GPU
 
-KOKKOS_FORCEINLINE_FUNCTION Cx<Pack> unit_circle(Pack angle) {
+KOKKOS_FORCEINLINE_FUNCTION CosineAndSine cosine_and_sine(Pack angle) {
   return {math::cos(angle), math::sin(angle)};
 }
-KOKKOS_FORCEINLINE_FUNCTION Pack decay(Pack x) { return math::exp(-x); }
+KOKKOS_FORCEINLINE_FUNCTION Pack exp(Pack x) { return math::exp(x); }
 
 #else
 
-using Bits = std::uint64_t __attribute__((vector_size(sizeof(Pack))));
+namespace detail {
 
 /// Adding this rounds to an integer, and leaves that integer in the lowest bits.
 inline constexpr double rounder = 0x1.8p52;
@@ -30,14 +31,16 @@ template <int first, int step, int terms> KOKKOS_FORCEINLINE_FUNCTION Pack taylo
     return 1 / factorial;
   }();
   if constexpr (terms == 1) {
-    return simd::broadcast(coefficient);
+    return broadcast(coefficient);
   } else {
     return coefficient + x * taylor<first + step, step, terms - 1>(x);
   }
 }
 
-/// exp(i angle)
-KOKKOS_FORCEINLINE_FUNCTION Cx<Pack> unit_circle(Pack angle) {
+} // namespace detail
+
+KOKKOS_FORCEINLINE_FUNCTION CosineAndSine cosine_and_sine(Pack angle) {
+  using namespace detail;
   Pack const half_turns = angle * (1 / pi) + rounder;
   Pack const rest = angle - (half_turns - rounder) * pi;
   Bits const sign = reinterpret_cast<Bits>(half_turns) << 63U;
@@ -48,17 +51,17 @@ KOKKOS_FORCEINLINE_FUNCTION Cx<Pack> unit_circle(Pack angle) {
   return {flipped(taylor<0, 2, 11>(square)), flipped(rest * taylor<1, 2, 10>(square))};
 }
 
-/// exp(-x)
-KOKKOS_FORCEINLINE_FUNCTION Pack decay(Pack x) {
+KOKKOS_FORCEINLINE_FUNCTION Pack exp(Pack x) {
+  using namespace detail;
   constexpr double log2 = 0.693147180559945309417;
-  Pack const halvings = x * (1 / log2) + rounder;
-  Pack const value = taylor<0, 1, 14>((halvings - rounder) * log2 - x);
-  Pack const scaled = reinterpret_cast<Pack>(reinterpret_cast<Bits>(value) -
-                                             (reinterpret_cast<Bits>(halvings) << 52U));
-  Pack const beyond = x > 0.0 ? Pack{} : simd::broadcast(infinity);
+  Pack const doublings = x * (1 / log2) + rounder;
+  Pack const value = taylor<0, 1, 14>(x - (doublings - rounder) * log2);
+  Pack const scaled = reinterpret_cast<Pack>(reinterpret_cast<Bits>(value) +
+                                             (reinterpret_cast<Bits>(doublings) << 52U));
+  Pack const beyond = x < 0.0 ? Pack{} : broadcast(infinity);
   return x * x < 700.0 * 700 ? scaled : beyond;
 }
 
 #endif
 
-} // namespace kqbx::helmholtz
+} // namespace kqbx::simd

@@ -1,7 +1,5 @@
 // Mesh, plan, apply and solve.
-#include <kqbx/io/surface_file.hpp>
-#include <kqbx/plugin/registry.hpp>
-#include <kqbx/solve/solve.hpp>
+#include <kqbx/kqbx.hpp>
 
 int main(int argc, char** argv) {
   using namespace kqbx;

@@ -1,0 +1,101 @@
+// kqbx_bench [--plugin PATH]... [--kernel NAME]... [--large] [Google Benchmark's and Kokkos's
+// flags]
+#include "studies/describe.hpp"
+#include "suite.hpp"
+
+#include <kqbx/plugin/registry.hpp>
+
+namespace kqbx::bench {
+namespace {
+
+struct Options {
+  std::vector<std::string> plugins;
+  std::vector<std::string> kernels;
+  bool large = false;
+};
+
+Options parse_options(std::vector<std::string> const& words) {
+  Options options;
+  for (std::size_t i = 0; i < words.size(); ++i) {
+    if (words[i] == "--large") {
+      options.large = true;
+    } else if ((words[i] == "--plugin" || words[i] == "--kernel") && i + 1 < words.size()) {
+      auto& list = words[i] == "--plugin" ? options.plugins : options.kernels;
+      list.push_back(words[++i]);
+    } else {
+      throw InputError("'{}' is not --plugin PATH, --kernel NAME, --large, or a flag of Google "
+                       "Benchmark or Kokkos",
+                       words[i]);
+    }
+  }
+  return options;
+}
+
+void add_all(Options const& options) {
+  Registry registry = Registry::with_installed_plugins();
+  for (std::string const& plugin : options.plugins) registry.load(plugin);
+  auto const subject = [&](std::string const& name) { return Subject{name, registry.make(name)}; };
+  auto const add_kernel = [&](std::string const& name, std::vector<int> const& digits) {
+    add_operators(subject(name));
+    add_applies(subject(name));
+    add_solves(subject(name), digits);
+  };
+  for (std::string const& name : options.kernels) {
+    add_kernel(name, {5});
+    add_point_sums(subject(name));
+  }
+  if (!options.kernels.empty()) return;
+  registry.load(SHORT_PLUGIN);
+  add_kernel("laplace", {3, 4, 5, 6});
+  add_kernel("helmholtz:k=5", {4, 5});
+  add_kernel("short-laplace", {5});
+  add_point_sums(subject("laplace"));
+  add_scaling(subject("laplace"), options.large);
+  add_reading();
+}
+
+void describe_machine() {
+  studies::Json const build = studies::describe_build();
+  for (auto const& item : build.items())
+    benchmark::AddCustomContext(item.key(), item.value().is_string()
+                                                ? item.value().get<std::string>()
+                                                : item.value().dump());
+  benchmark::AddCustomContext("format", "1");
+  benchmark::AddCustomContext("peak_flops", fmt::format("{:.4g}", peak_flops()));
+  benchmark::AddCustomContext("peak_bandwidth", fmt::format("{:.4g}", peak_bandwidth()));
+}
+
+} // namespace
+
+void add(std::string const& name, double seconds, Body const& body) {
+  auto const guarded = [body](benchmark::State& state) {
+    try {
+      body(state);
+    } catch (InputError const& error) {
+      state.SkipWithError(error.what());
+    }
+  };
+  benchmark::RegisterBenchmark(name.c_str(), guarded)
+      ->UseManualTime()
+      ->MinTime(seconds)
+      ->Unit(benchmark::kSecond);
+}
+
+} // namespace kqbx::bench
+
+int main(int argc, char** argv) {
+  using namespace kqbx::bench;
+  benchmark::Initialize(&argc, argv);
+  Kokkos::ScopeGuard const kokkos(argc, argv);
+  int status = 0;
+  try {
+    add_all(parse_options({argv + 1, argv + argc}));
+    describe_machine();
+    benchmark::RunSpecifiedBenchmarks();
+  } catch (kqbx::InputError const& error) {
+    fmt::print(stderr, "kqbx_bench: {}\n", error.what());
+    status = 2;
+  }
+  benchmark::ClearRegisteredBenchmarks(); // They hold kernels, which have to go before Kokkos does.
+  return status;
+}

@@ -1,0 +1,41 @@
+// The benchmarks, which are registered for each kernel that is asked for.
+#pragma once
+
+#include "machine.hpp"
+
+#include <kqbx/fmm/fmm.hpp>
+
+namespace kqbx::bench {
+
+struct Subject {
+  std::string name; // as for --kernel
+  std::shared_ptr<Kernel const> kernel;
+};
+
+void add_operators(Subject const& subject);
+void add_point_sums(Subject const& subject);
+void add_applies(Subject const& subject);
+void add_solves(Subject const& subject, std::vector<int> const& digits);
+/// Those that are of use for one kernel only: plans, leaf sizes, and with `large` the urchin
+/// gamma_8.
+void add_scaling(Subject const& subject, bool large);
+void add_reading();
+
+using Body = std::function<void(benchmark::State&)>;
+/// It runs for at least `seconds`.
+void add(std::string const& name, double seconds, Body const& body);
+
+/// Sets the counters by which two runs are compared: their results have to agree to `agreement`.
+void report_result(benchmark::State& state, Rows const& values, double agreement = 1e-9);
+/// The monitor's stages as counters, in seconds an iteration.
+void report_stages(benchmark::State& state, Monitor const& monitor);
+/// Those too, and each stage's shares of the machine's peaks.
+void report_stages(benchmark::State& state, Monitor const& monitor, Subject const& subject,
+                   Fmm const& fmm, int qbx_order);
+
+/// The multiplications, additions and multiply-adds that the work needs for charges and values.
+/// They are known for the built-in kernels.
+std::optional<double> count_arithmetic(Subject const& subject, StageWork const& work, int qbx_order,
+                                       int fmm_order);
+
+} // namespace kqbx::bench

@@ -1,0 +1,25 @@
+#include <kqbx/fmm/point_sum.hpp>
+
+namespace kqbx {
+
+// The constants are fitted to random clouds, surfaces and clusters; tests/kernels_test.cpp checks
+// them.
+FmmParameters point_sum_parameters(double tolerance, Sources const& sources, Quantity quantity) {
+  require_between("the tolerance of a point sum", tolerance, 1e-13, 0.5);
+  int const derivatives = (sources.has_dipoles() ? 1 : 0) + (quantity == Quantity::value ? 0 : 1);
+  FmmParameters p;
+  p.confinement_factor = 0;
+  p.fmm_order =
+      derivatives +
+      std::max(2, static_cast<int>(std::ceil(std::log(tolerance / 0.02) / std::log(0.33))));
+  return p;
+}
+
+Field point_sum(std::shared_ptr<Kernel const> kernel, Sources const& sources, Points const& targets,
+                double tolerance, Quantity quantity, Monitor* monitor) {
+  Fmm fmm(std::move(kernel), sources.positions, {}, targets,
+          point_sum_parameters(tolerance, sources, quantity), monitor);
+  return fmm.apply(fmm.sort(sources), quantity, monitor).targets;
+}
+
+} // namespace kqbx

@@ -1,0 +1,199 @@
+#include <kqbx/green/detail/spheres.hpp>
+
+#include <Eigen/QR>
+
+namespace kqbx::detail {
+namespace {
+
+using DenseMatrix = Eigen::MatrixXd;
+
+// A typical use, in box radii: from the corners of a box to this distance, or from sources at this
+// distance to the reach.
+constexpr double multipole_use = 4.5;
+double local_use(ExpansionShape const& shape) {
+  return std::max(6 * shape.radius, 1.2 * shape.reach);
+}
+
+bool oscillates(KernelTraits const& traits) { return traits.wavenumber.real() != 0; }
+
+/// A Fibonacci spiral. Its coordinates are short multiples of `unit`, so that adding a box's centre
+/// does not round them: the charges are large, and cancel.
+void add_sphere(std::vector<Vec3>& points, Index size, double radius, double unit, double twist) {
+  auto const rounded = [&](double x) { return unit * std::round(radius * x / unit); };
+  for (Index i = 0; i < size; ++i) {
+    double const z = 1 - (2.0 * i + 1) / size;
+    double const angle = i * pi * (3 - std::sqrt(5.0)) + twist;
+    double const arm = std::sqrt(1 - z * z);
+    points.push_back({rounded(arm * std::cos(angle)), rounded(arm * std::sin(angle)), rounded(z)});
+  }
+}
+
+/// A single sphere misses the waves that resonate in it, so a fifth of the points go on a smaller
+/// one.
+Points sphere_points(KernelTraits const& traits, Index size, double radius, double unit,
+                     double twist) {
+  Index const inner = oscillates(traits) ? size / 5 : 0;
+  std::vector<Vec3> points;
+  add_sphere(points, size - inner, radius, unit, twist);
+  add_sphere(points, inner, 0.85 * radius, unit, twist);
+  return to_points(points);
+}
+
+DenseMatrix field_matrix(Kernel const& kernel, Points const& from, Points const& to) {
+  FieldMatrices const matrices(kernel, from, to, {Vec3{}});
+  auto const host = on_host(matrices(0));
+  return Eigen::Map<DenseMatrix const>(host.data(), static_cast<Eigen::Index>(host.extent(1)),
+                                       count(host));
+}
+
+Rows transposed(std::string const& label, DenseMatrix const& matrix) {
+  return tabulate<Rows>(label, static_cast<Index>(matrix.cols()), static_cast<Index>(matrix.rows()),
+                        [&](Index i, Index j) { return matrix(j, i); });
+}
+
+/// The size of G at this distance, if it fell like 1 / r from its singularity.
+double undamped_size(Kernel const& kernel, double distance) {
+  double const near = std::min(distance, 0.01 / std::abs(kernel.traits().wavenumber));
+  std::vector<Vec3> points;
+  add_sphere(points, 8, near, 0x1p-30 * near, 0);
+  return field_matrix(kernel, to_points({Vec3{}}), to_points(points)).cwiseAbs().maxCoeff() * near /
+         distance;
+}
+
+double fit_error(Kernel const& kernel, ExpansionShape const& shape, Spheres const& spheres,
+                 DenseMatrix const& project, DenseMatrix const& solve) {
+  bool const is_local = shape.kind == ExpansionKind::local;
+  std::vector<Vec3> poles;
+  for (int i = 0; i < 27; ++i) {
+    Vec3 const d{i % 3 - 1.0, i / 3 % 3 - 1.0, std::floor(i / 9.0) - 1};
+    if (i != 13) poles.push_back(is_local ? local_use(shape) * normalized(d) : shape.radius * d);
+  }
+  Points const sources = to_points(poles);
+  double const radius = is_local ? shape.reach : multipole_use * shape.radius;
+  Points const targets = sphere_points(kernel.traits(), 120, radius, 0x1p-30 * radius, 2);
+  DenseMatrix const charges =
+      solve * DenseMatrix(project * field_matrix(kernel, sources, spheres.checks));
+  DenseMatrix const errors = field_matrix(kernel, spheres.charges, targets) * charges -
+                             field_matrix(kernel, sources, targets);
+  double const gap = is_local ? local_use(shape) - radius : radius - sqrt3 * shape.radius;
+  return errors.allFinite() ? errors.cwiseAbs().maxCoeff() / undamped_size(kernel, gap) : infinity;
+}
+
+Spheres make_spheres(Kernel const& kernel, ExpansionShape const& shape, int order) {
+  KernelTraits const traits = kernel.traits();
+  bool const is_local = shape.kind == ExpansionKind::local;
+  // Charges that lie farther from the checks than the sources do give a smoother field, but grow
+  // like this factor to the power of the order.
+  double const retreat = std::min(2.0, std::pow(1e4, 1.0 / std::max(order, 1)));
+  double const unit = std::ldexp(1.0, std::ilogb(shape.radius) - 16);
+  Index const charges = charge_count(traits, order);
+  Spheres s;
+  s.charges = sphere_points(traits, charges,
+                            is_local ? std::max(5 * shape.radius, 1.3 * shape.reach) * retreat
+                                     : sqrt3 * shape.radius / retreat,
+                            unit, 0);
+  s.checks = sphere_points(traits, EntryBatch::padded(charges + charges / 4),
+                           is_local ? shape.reach : 3 * shape.radius, unit, 1);
+
+  DenseMatrix const matrix = field_matrix(kernel, s.charges, s.checks);
+  if (!matrix.allFinite())
+    throw InputError("the Green's function is not finite at distances of about {:.3g}",
+                     3 * shape.radius);
+  // A field that has decayed to nothing needs no charges.
+  double const size = matrix.cwiseAbs().maxCoeff();
+  bool const vanishes = size <= 1e-100 * undamped_size(kernel, shape.radius);
+  Eigen::Index const n = matrix.cols();
+  DenseMatrix project = DenseMatrix::Zero(n, matrix.rows());
+  DenseMatrix solve = DenseMatrix::Zero(n, n);
+  if (!vanishes) {
+    Eigen::ColPivHouseholderQR<DenseMatrix> qr(matrix / size);
+    Eigen::Index const rank = qr.setThreshold(1e-15).rank();
+    DenseMatrix q = DenseMatrix::Identity(matrix.rows(), rank);
+    q.applyOnTheLeft(qr.householderQ());
+    project.topRows(rank) = q.transpose() / size;
+    DenseMatrix inverse = DenseMatrix::Identity(rank, rank);
+    qr.matrixQR().topLeftCorner(rank, rank).triangularView<Eigen::Upper>().solveInPlace(inverse);
+    for (Eigen::Index i = 0; i < rank; ++i)
+      solve.row(qr.colsPermutation().indices()(i)).head(rank) = inverse.row(i);
+  }
+  s.project = transposed("kqbx::green::project", project);
+  s.solve = transposed("kqbx::green::solve", solve);
+  s.error = fit_error(kernel, shape, s, project, solve);
+  return s;
+}
+
+/// -(points(i) + shifts(s)), shift after shift.
+Points mirrored(Points const& points, Array<Vec3> const& shifts) {
+  Index const n = count(points);
+  auto result = uninitialized<Points>("kqbx::green::mirrored", n * count(shifts));
+  for_each(
+      "kqbx::green::mirror", count(result), KOKKOS_LAMBDA(Index i) {
+        set_point(result, i, -1.0 * (point(points, i % n) + shifts(i / n)));
+      });
+  return result;
+}
+
+Array<EntryRow> entry_rows(Index matrices, Index rows, Index columns) {
+  return generate<EntryRow>(
+      "kqbx::green::rows", matrices * rows, KOKKOS_LAMBDA(Index i) {
+        return EntryRow{i % rows, i / rows * columns};
+      });
+}
+
+} // namespace
+
+Index charge_count(KernelTraits const& traits, int order) {
+  Index const harmonics = std::max(9, (order + 1) * (order + 1));
+  return oscillates(traits) ? harmonics + harmonics / 4 : harmonics;
+}
+
+double series_error(ExpansionShape const& shape, int order) {
+  return std::pow(shape.kind == ExpansionKind::local ? shape.reach / local_use(shape)
+                                                     : sqrt3 / multipole_use,
+                  order + 1);
+}
+
+// A row of Kernel::entries is one target. G(x - y) is G(-y - -x), so mirrored, it is one charge.
+FieldMatrices::FieldMatrices(Kernel const& kernel, Points const& from, Points const& to,
+                             std::vector<Vec3> const& shifts)
+    : kernel_(kernel), values_(count(to)), centres_{Array<Ball>("kqbx::green::balls", count(from)),
+                                                    iota(count(from) + 1),
+                                                    mirrored(from, to_array("kqbx::green::shifts",
+                                                                            std::vector<Vec3>(1))),
+                                                    0},
+      rows_(entry_rows(static_cast<Index>(shifts.size()), count(from), values_)) {
+  int const parts = parts_of(kernel.traits().scalar);
+  Points const positions = mirrored(to, to_array("kqbx::green::shifts", shifts));
+  for (int part = 0; part < parts; ++part) {
+    Columns const charges("kqbx::green::charges", count(positions), parts);
+    Kokkos::deep_copy(Kokkos::subview(charges, Kokkos::ALL, part), 1.0);
+    sources_.push_back({positions, charges, {}, {}});
+  }
+  matrix_ = uninitialized<Rows>("kqbx::green::matrix", parts * count(from), parts * values_);
+}
+
+Rows const& FieldMatrices::operator()(Index i) const {
+  Index const n = count(centres_.balls);
+  for (std::size_t part = 0; part < sources_.size(); ++part) {
+    Rows const block(matrix_.data() + part * n * matrix_.extent(1), n * sources_.size(), values_);
+    kernel_.entries(
+        Exec{}, sources_[part], centres_,
+        {Quantity::value, false, slice(rows_, Offset{i} * n, Offset{i + 1} * n), values_, block});
+  }
+  return matrix_;
+}
+
+Spheres SphereCache::get(Kernel const& kernel, ExpansionShape const& shape, int order) {
+  std::lock_guard const lock(mutex_);
+  std::tuple const key{shape.kind, shape.radius, shape.reach, order};
+  if (auto const found = known_.find(key); found != known_.end()) return found->second;
+  if (bytes_ > std::size_t{1} << 30U) {
+    known_.clear();
+    bytes_ = 0;
+  }
+  Spheres const& made = known_.emplace(key, make_spheres(kernel, shape, order)).first->second;
+  bytes_ += sizeof(double) * (made.project.size() + made.solve.size());
+  return made;
+}
+
+} // namespace kqbx::detail

@@ -1,0 +1,40 @@
+"""The benchmarks' files and their comparison. Nothing here depends on a time."""
+
+import json
+import sys
+import xml.etree.ElementTree as ET
+from pathlib import Path
+
+from harness import BUILD, SOURCE, CommandTest
+
+NAME = "operators/laplace/source_to_centre/qbx:5/fmm:15"
+PYTHON = [Path(sys.executable), "-B"]
+
+
+class Bench(CommandTest):
+    def test_runs_are_compared_and_a_wrong_result_is_found(self):
+        for threads in (1, 2):
+            result = self.call(
+                *PYTHON,
+                SOURCE / "bench/run.py",
+                "--build",
+                BUILD,
+                f"--out . --threads {threads} --benchmark_filter={NAME}",
+            )
+            self.assertIn(f"{threads} threads", result.stdout)
+        compare = [*PYTHON, SOURCE / "bench/compare.py", "--out . bench-1-threads.json"]
+        self.call(*compare, "bench-2-threads.json")
+        (row,) = self.rows("comparison.csv")
+        self.assertEqual((row["benchmark"], row["results"]), (NAME, "agree"))
+        plot = ET.parse(self.directory / "comparison.svg")
+        self.assertEqual(len(plot.findall("{*}circle")), 4)
+
+        data = json.loads((self.directory / "bench-2-threads.json").read_text())
+        self.assertLessEqual({"fma_share", "slots", "result"}, data["benchmarks"][0].keys())
+        data["benchmarks"][0]["result"] *= 1 + 1e-8
+        self.assertIn(
+            "DIFFER", self.call(*compare, self.write("a.json", json.dumps(data)), status=3).stdout
+        )
+        self.assertIn(
+            "not a result", self.call(*compare, self.write("b.json", "[1]"), status=2).stderr
+        )

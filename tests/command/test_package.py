@@ -1,0 +1,102 @@
+"""kqbx away from its checkout: installed and moved, packed, and fetched."""
+
+import os
+import re
+import shutil
+import tarfile
+from pathlib import Path
+
+from harness import BUILD, SOURCE, CommandTest
+
+CACHE = dict(re.findall(r"^(\w+):\w+=(.*)$", (BUILD / "CMakeCache.txt").read_text(), re.MULTILINE))
+SMALL_STUDY = "study green --geometry sphere:0 --target-degree 4 --shape-tol 1 --fmm-order 4,8"
+
+FETCHING_PROJECT = """cmake_minimum_required(VERSION 3.22)
+project(consumer CXX)
+include(FetchContent)
+FetchContent_Declare(kqbx GIT_REPOSITORY "{url}" GIT_TAG main)
+FetchContent_MakeAvailable(kqbx)
+add_executable(consumer main.cpp)
+target_link_libraries(consumer PRIVATE kqbx::framework)
+"""
+FETCHING_PROGRAM = """#include <kqbx/kqbx.hpp>
+int main() {
+  Kokkos::ScopeGuard const kokkos;
+  auto const g = kqbx::Registry::with_installed_plugins().make("laplace");
+  auto const u = kqbx::values_at(kqbx::point_sources(g, {{0, 0, 0}}), kqbx::to_points({{0, 3, 4}}));
+  fmt::print("{:.6f}", 4 * kqbx::pi * kqbx::entry_of(u, 0).real());
+}
+"""
+
+
+class Package(CommandTest):
+    def build(self, project, *settings, targets="all"):
+        """Without optimization, which would take minutes."""
+        build = self.directory / f"{project.name}-build"
+        compiler = Path(f"-DCMAKE_CXX_COMPILER={CACHE['CMAKE_CXX_COMPILER']}")
+        self.call(
+            "cmake -G Ninja -DCMAKE_BUILD_TYPE=None -S", project, "-B", build, compiler, *settings
+        )
+        self.call("cmake --build", build, f"--parallel {os.cpu_count()} --target", targets)
+        return build
+
+    def assert_stands_alone(self, prefix):
+        """Nothing of kqbx or Kokkos comes from elsewhere."""
+        libraries = re.findall(
+            r"=> (\S*(?:kokkos|kqbx)\S*)", self.call("ldd", prefix / "bin/kqbx").stdout
+        )
+        self.assertGreaterEqual(len(libraries), 2)
+        for library in libraries:
+            self.assertTrue(Path(library).resolve().is_relative_to(prefix.resolve()), library)
+
+    def test_an_installation_can_be_moved_and_built_against(self):
+        self.call("cmake --install", BUILD, "--prefix", self.directory / "first")
+        prefix = (self.directory / "first").rename(self.directory / "second place")
+        self.assert_stands_alone(prefix)
+        self.assertFalse((prefix / "include/kqbx/io/detail").exists())
+
+        def example(name, *settings):
+            project = prefix / "share/doc/kqbx/examples" / name
+            return self.build(project, Path(f"-DCMAKE_PREFIX_PATH={prefix}"), *settings)
+
+        self.assertIn("u = 0.2500", self.call(example("library") / "library").stdout)
+        # It has narrower vectors than kqbx, as a plugin from another machine may.
+        plugin = example("yukawa", "-DKQBX_NATIVE=OFF -DCMAKE_CXX_FLAGS=-O1") / "yukawa.so"
+        self.assertNotIn("FAILED", self.call(prefix / "bin/kqbx", "check-plugin", plugin).stdout)
+        yukawa = ["--plugin", plugin, "--kernel yukawa:lambda=3"]
+        self.call(prefix / "bin/kqbx", SMALL_STUDY, "--out out", *yukawa)
+        self.assertLess(float(self.rows("out/green.csv")[-1]["max_error"]), 0.01)
+        bench = "--benchmark_filter=source_to_target/qbx:5"
+        self.assertIn("slots=", self.call(BUILD / "bin/kqbx_bench", bench, *yukawa).stdout)
+
+    def test_the_package_runs_studies(self):
+        self.call("cpack --config", BUILD / "CPackConfig.cmake", "-B", self.directory)
+        (package,) = self.directory.glob("kqbx-*.tar.gz")
+        with tarfile.open(package) as archive:
+            archive.extractall(self.directory / "unpacked")
+        (prefix,) = (self.directory / "unpacked").iterdir()
+        self.assert_stands_alone(prefix)
+        self.assertIn("reproduced", self.call(prefix / "bin/kqbx", SMALL_STUDY).stdout)
+        self.assertTrue((self.directory / "kqbx-results/report.html").exists())
+
+    def test_a_project_can_fetch_it(self):
+        repository = self.directory / "repository"
+        shutil.copytree(
+            SOURCE,
+            repository,
+            ignore=shutil.ignore_patterns(".*", "build", "build-*", "kqbx-results"),
+        )
+        git = ["git -c user.name=test -c user.email=test@example.invalid -C", repository]
+        for command in ["init --initial-branch=main", "add .", "commit --message=kqbx"]:
+            self.call(*git, command)
+        project = self.directory / "consumer"
+        project.mkdir()
+        (project / "CMakeLists.txt").write_text(FETCHING_PROJECT.format(url=repository.as_uri()))
+        (project / "main.cpp").write_text(FETCHING_PROGRAM)
+        build = self.build(
+            project,
+            *(Path(f"-D{name}={CACHE[name]}") for name in ("Kokkos_DIR", "KokkosKernels_DIR")),
+            "-DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=32 -DKQBX_NATIVE=OFF",
+            targets="consumer kqbx_laplace",
+        )
+        self.assertEqual(self.call(build / "consumer").stdout[-8:], "0.200000")
