@@ -98,7 +98,7 @@ Measurement check_greens_formula(Kernel const& kernel) {
   KernelTraits const traits = kernel.traits();
   int const parts = parts_of(traits.scalar);
   double const unit = Probe(kernel).unit();
-  Nodes const nodes = sample_nodes(make_sphere(1, {{}, unit}).elements, xiao_gimbutas(20));
+  Nodes const nodes = sample_nodes(make_sphere(2, {{}, unit}).elements, xiao_gimbutas(16));
   std::vector<Vec3> conormals = to_vector(nodes.normals);
   for (Vec3& n : conormals) n = traits.conormal * n;
   auto const weights = to_vector(nodes.weights);

@@ -4,6 +4,7 @@
 #include <kqbx/fmm/fmm.hpp>
 
 #include <algorithm>
+#include <utility>
 
 namespace kqbx {
 
@@ -11,13 +12,18 @@ struct detail::FmmPlan {
   std::shared_ptr<Kernel const> kernel;
   FmmParameters parameters;
   Index box_count = 0;
-  double expansion_bytes = 0;
+
   PerList<Offset> interactions;
   detail::Schedule schedule;
   std::vector<detail::LevelExpansions> expansions;
+  Offset multipole_doubles = 0;
+  Offset local_doubles = 0; // of the two successive levels that have the most
+  Reals coefficients;       // from the first apply on
+
+  Indices source_places;
 
   // In tree order, with the numbers that they have in the input.
-  Indices source_order;
+
   Points targets;
   Indices target_order;
   Centres centres;
@@ -65,9 +71,15 @@ void sort_centres(detail::FmmPlan& plan, Centres const& centres, Indices const& 
   plan.centre_target_order = served.entries;
 }
 
+Offset doubles_of(Kernel const& kernel, Expansions const& e) {
+  return Offset{count(e.centres)} * kernel.expansion_length(e.order);
+}
+
 void choose_orders(detail::FmmPlan& plan) {
   plan.expansions.clear();
-  plan.expansion_bytes = 0;
+  plan.coefficients = {};
+  plan.multipole_doubles = plan.local_doubles = 0;
+  Offset previous_locals = 0;
   auto const balls = plan.centres.balls;
   double const largest_radius = maximum(
       "kqbx::fmm::largest_ball", count(balls), KOKKOS_LAMBDA(Index c) { return balls(c).radius; });
@@ -75,8 +87,7 @@ void choose_orders(detail::FmmPlan& plan) {
     auto const make = [&](ExpansionKind kind, Points const& centres, double reach) {
       ExpansionShape const shape{kind, level.radius, reach};
       int const order = plan.kernel->expansion_order(plan.parameters.fmm_order, shape);
-      plan.expansion_bytes +=
-          1.0 * sizeof(double) * count(centres) * plan.kernel->expansion_length(order);
+
       return Expansions{shape, order, centres, Rows{}};
     };
     double const corner = sqrt3 * level.radius;
@@ -85,21 +96,47 @@ void choose_orders(detail::FmmPlan& plan) {
     plan.expansions.push_back(
         {make(ExpansionKind::multipole, level.multipole_centres, corner),
          make(ExpansionKind::local, level.local_centres, corner + protrusion)});
+    Offset const locals = doubles_of(*plan.kernel, plan.expansions.back().locals);
+    plan.multipole_doubles += doubles_of(*plan.kernel, plan.expansions.back().multipoles);
+    plan.local_doubles =
+        std::max(plan.local_doubles, locals + std::exchange(previous_locals, locals));
   }
 }
 
-void allocate_once(Kernel const& kernel, Expansions& e) {
-  if (count(e.coefficients) == count(e.centres)) return;
-  e.coefficients = uninitialized<Rows>("kqbx::fmm::expansions", count(e.centres),
-                                       kernel.expansion_length(e.order));
+/// The locals of one level start at the beginning of their room, and those of the next end at its
+/// end.
+void allocate_expansions(detail::FmmPlan& plan) {
+  if (plan.coefficients.size() > 0) return;
+  plan.coefficients =
+      uninitialized<Reals>("kqbx::fmm::expansions", plan.multipole_doubles + plan.local_doubles);
+  double* next = plan.coefficients.data();
+  double* const locals = next + plan.multipole_doubles;
+  auto const place = [&](Expansions& e, double* first) {
+    e.coefficients = Rows(first, count(e.centres), plan.kernel->expansion_length(e.order));
+  };
+  for (std::size_t l = 0; l < plan.expansions.size(); ++l) {
+    detail::LevelExpansions& level = plan.expansions[l];
+    place(level.multipoles, next);
+    next += level.multipoles.coefficients.size();
+    place(level.locals, l % 2 == 0
+                            ? locals
+                            : locals + plan.local_doubles - doubles_of(*plan.kernel, level.locals));
+  }
 }
 
 void require_planned(detail::FmmPlan const& plan, Sources const& sources) {
   validate(*plan.kernel, sources);
-  if (count(sources.positions) != count(plan.source_order)) {
+  if (count(sources.positions) != count(plan.source_places)) {
     throw InputError("there are {} sources, but the plan was made for {}", count(sources.positions),
-                     count(plan.source_order));
+                     count(plan.source_places));
   }
+}
+
+Indices inverse_permutation(Indices const& order) {
+  auto places = uninitialized<Indices>("kqbx::fmm::places", count(order));
+  for_each(
+      "kqbx::fmm::invert", count(order), KOKKOS_LAMBDA(Index i) { places(order(i)) = i; });
+  return places;
 }
 
 Columns gather_rows(Columns const& values, Indices const& order) {
@@ -146,7 +183,7 @@ Fmm::Fmm(std::shared_ptr<Kernel const> kernel, Points const& sources, Centres co
     timer.progress(0);
     tree = build_tree({sources, centres.balls, targets}, tree_parameters(plan.parameters));
     plan.box_count = count(tree.boxes);
-    plan.source_order = tree.source_order;
+    plan.source_places = inverse_permutation(tree.source_order);
     plan.target_order = tree.target_order;
     plan.targets = gather(targets, tree.target_order);
     sort_centres(plan, centres, tree.centre_order);
@@ -165,9 +202,11 @@ Fmm& Fmm::operator=(Fmm&& other) noexcept = default;
 Fmm::~Fmm() = default;
 
 FmmParameters const& Fmm::parameters() const { return plan_->parameters; }
-Indices const& Fmm::source_order() const { return plan_->source_order; }
+Indices const& Fmm::source_places() const { return plan_->source_places; }
 Index Fmm::box_count() const { return plan_->box_count; }
-double Fmm::expansion_bytes() const { return plan_->expansion_bytes; }
+double Fmm::expansion_bytes() const {
+  return sizeof(double) * static_cast<double>(plan_->multipole_doubles + plan_->local_doubles);
+}
 PerList<Offset> const& Fmm::interactions() const { return plan_->interactions; }
 
 std::map<std::string, StageWork> Fmm::work() const {
@@ -184,7 +223,7 @@ void Fmm::set_order(int fmm_order) {
 
 Sources Fmm::sort(Sources const& sources) const {
   require_planned(*plan_, sources);
-  Indices const& order = plan_->source_order;
+  Indices const order = inverse_permutation(plan_->source_places);
   return {gather(sources.positions, order), gather_rows(sources.charges, order),
           gather_rows(sources.dipoles, order),
           sources.has_dipoles() ? gather(sources.directions, order) : Points{}};
@@ -215,10 +254,7 @@ std::vector<FmmFields> Fmm::apply(Sources const& sorted, Quantity quantity,
   }
   if (part != FieldPart::far) add_near_field(pass);
   if (part != FieldPart::near) {
-    for (detail::LevelExpansions& level : plan.expansions) {
-      allocate_once(kernel, level.multipoles);
-      allocate_once(kernel, level.locals);
-    }
+    allocate_expansions(plan);
     add_far_field(pass);
   }
   Field const at_targets = in_input_order(pass.target_field, plan.target_order);

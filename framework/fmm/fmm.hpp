@@ -61,8 +61,8 @@ public:
 
   /// With nothing left to choose.
   FmmParameters const& parameters() const;
-  /// [place in tree order], the source's number in the input.
-  Indices const& source_order() const;
+  /// [source], its place in tree order.
+  Indices const& source_places() const;
   /// `sources`, in tree order.
   Sources sort(Sources const& sources) const;
   Index box_count() const;

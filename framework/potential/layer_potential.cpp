@@ -195,7 +195,7 @@ LayerPotential::LayerPotential(std::shared_ptr<Kernel const> kernel, Stage1 cons
   size.boxes = fmm.box_count();
   reserve(size, parameters, fmm.expansion_bytes(), fmt::format("{} boxes", size.boxes));
   Stage const timer(monitor, "sources");
-  quadrature.place(fmm.source_order());
+  quadrature.place(fmm.source_places());
   quadrature.prepare(false);
   detail::PotentialPlan plan{std::move(kernel),
                              monitor,

@@ -42,7 +42,7 @@ KernelTraits Laplace::traits() const {
 UnitCosts Laplace::costs(int qbx_order, int fmm_order) const {
   double const p = fmm_order + 1;
   double const q = qbx_order + 1;
-  return {28 + 3 * q, p * (480 + 20 * p) + 3 * p * q * q, p * p * (1.5 * p + 78), 7 * p * p, 30,
+  return {28 + 3 * q, p * (440 + 16 * p) + 3 * p * q * q, p * p * (1.5 * p + 78), 5.5 * p * p, 22,
           7 * p * p};
 }
 

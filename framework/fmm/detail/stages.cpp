@@ -6,8 +6,8 @@ namespace {
 /// Times one stage, and cuts its long batches into pieces so that progress can be shown.
 class StageRunner {
 public:
-  StageRunner(Pass const& pass, char const* name, std::size_t steps)
-      : stage_(pass.monitor, name), steps_(steps) {}
+  StageRunner(Pass const& pass, char const* name, std::size_t steps, std::size_t done = 0)
+      : stage_(pass.monitor, name), steps_(steps), done_(done) {}
 
   template <class Input, class Operation>
   void step(Batch<Input> const& batch, Operation const& operation) {
@@ -26,7 +26,7 @@ public:
 private:
   Stage stage_;
   std::size_t steps_;
-  std::size_t done_ = 0;
+  std::size_t done_;
 };
 
 void form(Pass const& p, StageRunner& run, SourceBatch const& batch, Expansions const& to) {
@@ -75,30 +75,27 @@ void add_far_field(Pass const& p) {
         translate(p, run, e[l + 1].multipoles, levels[l].merge_multipoles, e[l].multipoles);
     }
   }
-  { // Stage 4
-    StageRunner run(p, "multipoles_to_locals", n);
-    for (std::size_t l = 0; l < n; ++l) {
+  // Level by level, since locals that are two levels apart share their memory.
+  for (std::size_t l = 0; l < n; ++l) {
+    { // Stage 4
+      StageRunner run(p, "multipoles_to_locals", n, l);
       Kokkos::deep_copy(e[l].locals.coefficients, 0);
       translate(p, run, e[l].multipoles, levels[l].multipoles_to_locals, e[l].locals);
     }
-  }
-  { // Stage 5(b)
-    StageRunner run(p, "evaluate_multipoles", 2 * n);
-    for (std::size_t l = 0; l < n; ++l)
+    { // Stage 5(b)
+      StageRunner run(p, "evaluate_multipoles", 2 * n, 2 * l);
       evaluate(p, run, e[l].multipoles, levels[l].evaluate_multipoles);
-  }
-  { // Stage 6(b)
-    StageRunner run(p, "form_locals", n);
-    for (std::size_t l = 0; l < n; ++l) form(p, run, levels[l].form_locals, e[l].locals);
-  }
-  { // Stage 7
-    StageRunner run(p, "refine_locals", n);
-    for (std::size_t l = 1; l < n; ++l)
+    }
+    { // Stage 6(b)
+      StageRunner run(p, "form_locals", n, l);
+      form(p, run, levels[l].form_locals, e[l].locals);
+    }
+    if (l > 0) { // Stage 7
+      StageRunner run(p, "refine_locals", n, l);
       translate(p, run, e[l - 1].locals, levels[l].refine_locals, e[l].locals);
-  }
-  { // Stages 8 and 9
-    StageRunner run(p, "evaluate_locals", 2 * n);
-    for (std::size_t l = 0; l < n; ++l) evaluate(p, run, e[l].locals, levels[l].evaluate_locals);
+    }
+    StageRunner run(p, "evaluate_locals", 2 * n, 2 * l); // Stages 8 and 9
+    evaluate(p, run, e[l].locals, levels[l].evaluate_locals);
   }
 }
 

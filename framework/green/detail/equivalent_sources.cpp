@@ -1,4 +1,4 @@
-#include <kqbx/core/detail/small_gemm.hpp>
+#include <kqbx/core/simd.hpp>
 #include <kqbx/core/team.hpp>
 #include <kqbx/green/detail/equivalent_sources.hpp>
 #include <kqbx/green/detail/spheres.hpp>
@@ -12,34 +12,69 @@ struct RowPair {
   Index in, out;
 };
 
+constexpr int tile_height = simd::registers / 4; // Its sums fill three quarters of the registers.
+constexpr int tile_packs = 3;
+
+/// A thread's columns of a table, copied side by side.
+struct TablePanel {
+  Own<simd::Pack> packs; // [row][pack]
+  int rows;
+  int starts[tile_packs];  // A pack that would pass the end of a row is moved back,
+  int repeats[tile_packs]; // and so many of its lanes belong to others.
+
+  /// At most tile_height pairs.
+  KOKKOS_FORCEINLINE_FUNCTION void add_products(Span<RowPair> pairs, Rows const& in,
+                                                Rows const& out) const {
+    double const* left[tile_height];
+    for (int r = 0; r < tile_height; ++r)
+      left[r] = &in(pairs[math::min(r, pairs.size() - 1)].in, 0);
+    simd::Pack sums[tile_height][tile_packs] = {};
+    for (int k = 0; k < rows; ++k) {
+      for (int r = 0; r < tile_height; ++r) {
+        for (int p = 0; p < tile_packs; ++p) sums[r][p] += left[r][k] * packs[k * tile_packs + p];
+      }
+    }
+    KQBX_UNROLL
+    for (int r = 0; r < tile_height; ++r) {
+      KQBX_UNROLL
+      for (int p = 0; p < tile_packs; ++p) {
+        if (r < pairs.size()) add_lanes(&out(pairs[r].out, starts[p]), sums[r][p], repeats[p]);
+      }
+    }
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION static void add_lanes(double* to, simd::Pack values, int first) {
+    if (first == 0) return simd::store(to, simd::load(to) + values);
+    for (int l = first; l < simd::width; ++l) to[l] += simd::lane(values, l);
+  }
+};
+
 /// out(pair.out) += in(pair.in) table. No two pairs have the same `out`.
 void add_row_products(Array<RowPair> const& pairs, Rows const& in, Rows const& table,
                       Rows const& out) {
-  constexpr int tall = simd::registers / 4;
-  RowMatrix const matrix{table.data(), count(table), static_cast<int>(table.extent(1))};
-  TeamBytes const bytes{Scratch::bytes<double>(tall * matrix.rows) +
-                            Scratch::bytes<double>(tall * matrix.columns),
-                        0};
+  constexpr Index block = 256; // pairs that share the copy of a panel
+  auto const columns = static_cast<int>(table.extent(1));
+  int const lanes = team_size() * simd::width;
+  int const panels = (columns + tile_packs * lanes - 1) / (tile_packs * lanes);
   for_each_team(
-      Exec{}, "kqbx::green::multiply", (count(pairs) + tall - 1) / tall, bytes,
+      Exec{}, "kqbx::green::multiply", (count(pairs) + block - 1) / block * panels,
+      {0, Scratch::bytes<simd::Pack>(tile_packs * count(table))},
       KOKKOS_LAMBDA(Index task, Team team) {
-        auto* const left = team.take_shared<double>(tall * matrix.rows);
-        auto* const products = team.take_shared<double>(tall * matrix.columns);
-        int const used = math::min(count(pairs) - task * tall, int{tall});
-        for (int r = 0; r < tall; ++r) {
-          double const* const row = &in(pairs(task * tall + math::min(r, used - 1)).in, 0);
-          team.for_each(matrix.rows, [&](int k) { left[r * matrix.rows + k] = row[k]; });
+        TablePanel panel{
+            team.take_own<simd::Pack>(tile_packs * count(table)), count(table), {}, {}};
+        for (int p = 0; p < tile_packs; ++p) {
+          int const column = (task % panels * tile_packs + p) * lanes + team.rank() * simd::width;
+          panel.starts[p] = math::min(column, columns - simd::width);
+          panel.repeats[p] = column - panel.starts[p];
         }
-        team.barrier();
-        constexpr int wide = 3 * simd::width;
-        team.for_each((matrix.columns + wide - 1) / wide, [&](int tile) {
-          multiply_tile<tall, 3>(left, matrix, tile * wide, products);
-        });
-        team.barrier();
-        for (int r = 0; r < used; ++r) {
-          double* const row = &out(pairs(task * tall + r).out, 0);
-          team.for_each(matrix.columns, [&](int k) { row[k] += products[r * matrix.columns + k]; });
+        for (int k = 0; k < panel.rows; ++k) {
+          for (int p = 0; p < tile_packs; ++p)
+            panel.packs[k * tile_packs + p] = simd::load(&table(k, panel.starts[p]));
         }
+        Index const last = math::min(count(pairs), (task / panels + 1) * block);
+        for (Index i = task / panels * block; i < last; i += tile_height)
+          panel.add_products({pairs.data() + i, pairs.data() + math::min(last, i + tile_height)},
+                             in, out);
       });
 }
 
@@ -206,8 +241,8 @@ EquivalentSources::~EquivalentSources() = default;
 UnitCosts EquivalentSources::costs(int qbx_order, int fmm_order) const {
   double const parts = parts_of(traits_.scalar);
   double const charges = charge_count(traits_, fmm_order);
-  double const point_pair = parts * (traits_.wavenumber == 0.0 ? 28 : 60);
-  double const centre_pair = point_pair * (1.5 + 0.5 * qbx_order);
+  double const point_pair = parts * (traits_.wavenumber == 0.0 ? 24 : 60);
+  double const centre_pair = point_pair * (2 + 0.6 * qbx_order);
   return {centre_pair,
           charges * centre_pair,
           2 * math::square(parts * charges),

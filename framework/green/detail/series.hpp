@@ -39,9 +39,12 @@ template <int fixed_order> class Series : public Arithmetic<Series<fixed_order>>
 
 public:
   KOKKOS_FORCEINLINE_FUNCTION Series(double value = 0) { // NOLINT(google-explicit-constructor)
+    // Zeros that are never read, for a compiler that cannot see so.
+    if constexpr (fixed_order > 0)
+      for_degrees(1, fixed_order, [&](int n) KQBX_DETAIL_INLINE { terms_[n] = Pack{}; });
     terms_[0] = simd::broadcast(value);
   }
-  KOKKOS_FORCEINLINE_FUNCTION Series(Series const& y) { *this = y; }
+  KOKKOS_FORCEINLINE_FUNCTION Series(Series const& y) : Series() { *this = y; }
   KOKKOS_FORCEINLINE_FUNCTION Series&
   operator=(Series const& y) { // NOLINT(bugprone-unhandled-self-assignment)
     order_ = y.order_;
@@ -170,7 +173,8 @@ private:
     }
   }
   template <class Term>
-  KQBX_OUTLINE_FUNCTION static Series make_apart(int order, int degree, Term const& term) {
+  KOKKOS_FUNCTION __attribute__((noinline)) static Series make_apart(int order, int degree,
+                                                                     Term const& term) {
     return make_here(order, degree, term);
   }
   template <class Term>

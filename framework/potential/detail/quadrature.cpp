@@ -5,13 +5,6 @@
 namespace kqbx::detail {
 namespace {
 
-Indices inverse_permutation(Indices const& order) {
-  auto places = uninitialized<Indices>("kqbx::sources::places", count(order));
-  for_each(
-      "kqbx::sources::invert", count(order), KOKKOS_LAMBDA(Index i) { places(order(i)) = i; });
-  return places;
-}
-
 void transform(Matrix3 const& matrix, Points const& vectors) {
   for_each(
       "kqbx::sources::conormals", count(vectors),
@@ -77,9 +70,9 @@ Points Quadrature::unplaced_positions() const {
   return positions;
 }
 
-void Quadrature::place(Indices const& order) {
+void Quadrature::place(Indices const& places) {
   release();
-  places_ = inverse_permutation(order);
+  places_ = places;
 }
 
 void Quadrature::prepare(bool with_dipoles) {

@@ -28,8 +28,8 @@ public:
 
   /// Patch after patch, for building a tree.
   Points unplaced_positions() const;
-  /// `order` is Fmm::source_order(). Without this call, sources stay patch after patch.
-  void place(Indices const& order);
+  /// `places` is Fmm::source_places(). Without this call, sources stay patch after patch.
+  void place(Indices const& places);
 
   /// Samples what sources() will need of the geometry.
   void prepare(bool with_dipoles);
