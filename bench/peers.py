@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 SIZE = 1_000_000
 CHECKED = 200
-# For each of kqbx's benchmarks, the request with which fmm3dpy comes nearest to that error.
-REQUESTS = {5: 1e-3, 8: 1e-6}
+# For each of kqbx's tolerances, the request that gives fmm3dpy about the same error.
+REQUESTS = {1e-4: 1e-3, 5e-7: 1e-6}
 
 
 def random_numbers(count: int) -> NDArray[np.float64]:
@@ -33,7 +33,7 @@ def main() -> None:
         exact[i] = np.sum(charges / distances) / (4 * np.pi)
 
     benchmarks = []
-    for digits, request in REQUESTS.items():
+    for tolerance, request in REQUESTS.items():
         print(f"fmm3dpy at eps {request:g}", file=sys.stderr, flush=True)
         start = time.perf_counter()
         values = fmm3dpy.lfmm3d(eps=request, sources=points, charges=charges, pg=1).pot
@@ -41,13 +41,13 @@ def main() -> None:
         weights = 1.5 + np.sin(np.arange(SIZE))
         benchmarks.append(
             {
-                "name": f"points/laplace/digits:{digits}",
+                "name": f"points/laplace/tolerance:{tolerance:.0e}",
                 "run_type": "iteration",
                 "real_time": seconds,
                 "time_unit": "s",
                 "error": float(np.linalg.norm(values[:CHECKED] - exact) / np.linalg.norm(exact)),
                 "result": float(np.sqrt(np.mean(weights * values**2))),
-                "agreement": 10.0**-digits,
+                "agreement": tolerance,
             }
         )
     context = {"format": 1, "back_end": "fmm3dpy", "threads": 1, "commit": "2.1.0"}

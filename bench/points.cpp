@@ -54,9 +54,10 @@ void sum_over_points(benchmark::State& state, Subject const& subject, double tol
 } // namespace
 
 void add_point_sums(Subject const& subject) {
-  for (int const digits : {5, 8}) {
-    add(fmt::format("points/{}/digits:{}", subject.name, digits), 1,
-        [=](benchmark::State& state) { sum_over_points(state, subject, std::pow(10, -digits)); });
+  // On these points they give errors just below those of FMM3D at eps = 1e-3 and 1e-6.
+  for (double const tolerance : {1e-4, 5e-7}) {
+    add(fmt::format("points/{}/tolerance:{:.0e}", subject.name, tolerance), 1,
+        [=](benchmark::State& state) { sum_over_points(state, subject, tolerance); });
   }
 }
 

@@ -55,6 +55,7 @@ endfunction()
 foreach(name usage results studies plugins package bench docs)
   kqbx_command_test(${name} Python3::Interpreter)
 endforeach()
+set_tests_properties(command.plugins command.package PROPERTIES COST 1000) # They start first.
 kqbx_command_test(other_programs "${venv}/bin/python")
 set_tests_properties(command.other_programs PROPERTIES FIXTURES_REQUIRED tools)
 if(EXISTS "${KQBX_SHARED}/meshes")

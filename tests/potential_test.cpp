@@ -37,13 +37,16 @@ class Eigenvalues : public testing::TestWithParam<Complex> {};
 // The targets are a sample of the nodes.
 TEST_P(Eigenvalues, OfAllFourOperatorsAreRightToSixDigits) {
   Complex const k = GetParam();
-  auto const g = k == Complex(0, 3) ? kernel("yukawa:lambda=3") : kernel_for(k);
+  bool const is_yukawa = k == Complex(0, 3);
+  auto const g = is_yukawa ? kernel("yukawa:lambda=3") : kernel_for(k);
   Parameters const p = parameters_for(1e-7, 10, g->traits(), 1);
   Stage1 const stage1 = refine_stage1(make_sphere(2), p.refinement);
   std::vector<Index> sample;
   for (Index i = 0; i < stage1.nodes.size(); i += 97) sample.push_back(i);
   Points const targets = gather(stage1.nodes.positions, to_array("kqbx::test", sample));
   for (Side const side : {Side::interior, Side::exterior, Side::mean}) {
+    if (is_yukawa && side == Side::mean)
+      continue; // It is slow, and the mean is no matter of the kernel.
     LayerPotential potential(g, stage1, associate_targets(stage1, targets, side), p);
     for (Operator const& op : {Operator::S(), Operator::D(), Operator::Sp(), Operator::Dp()}) {
       for (int n = side == Side::mean ? 0 : 4; n <= 4; ++n) {

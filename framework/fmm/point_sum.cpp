@@ -2,16 +2,17 @@
 
 namespace kqbx {
 
-// The constants are fitted to random clouds, surfaces and clusters; tests/kernels_test.cpp checks
-// them.
+// The constants are fitted to random points in a cube and on a sphere; tests/kernels_test.cpp
+// checks them.
 FmmParameters point_sum_parameters(double tolerance, Sources const& sources, Quantity quantity) {
   require_between("the tolerance of a point sum", tolerance, 1e-13, 0.5);
   int const derivatives = (sources.has_dipoles() ? 1 : 0) + (quantity == Quantity::value ? 0 : 1);
   FmmParameters p;
   p.confinement_factor = 0;
-  p.fmm_order =
-      derivatives +
-      std::max(2, static_cast<int>(std::ceil(std::log(tolerance / 0.02) / std::log(0.33))));
+  // At high orders, the error is that of the few pairs that are nearest to their box's corner.
+  double const order = std::max(std::log(tolerance / 0.05) / std::log(0.35),
+                                std::log(tolerance / 0.012) / std::log(0.48));
+  p.fmm_order = derivatives + std::max(2, static_cast<int>(std::ceil(order)));
   return p;
 }
 

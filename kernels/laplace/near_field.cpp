@@ -132,8 +132,8 @@ template <Layers layers, int fixed_order> struct CentreValues : Pairs<layers, Qu
   KOKKOS_INLINE_FUNCTION void operator()(Chunk const& chunk, Vec3 const& centre, Vec3 const& offset,
                                          Emit const& emit) const {
     int const q = fixed_order > 0 ? fixed_order : order;
-    constexpr bool by_powers = fixed_order > 0 && fixed_order <= 7;
-    PowerSeries<by_powers ? fixed_order : 0> const powers(dot(offset, offset));
+    [[maybe_unused]] constexpr bool by_powers = fixed_order > 0 && fixed_order <= 7;
+    PowerSeries<math::min(fixed_order, 7)> const powers(dot(offset, offset));
     spherical::for_each_pair(chunk, centre, offset, [&](int k, PairGeometry const& g) {
       if constexpr (Chunk::has_dipoles) {
         Pack cubed[3];

@@ -129,7 +129,7 @@ template <class Family> struct Basis {
                           site.ball.radius, site.order, radial);
       Cx<T> total{};
       harmonics.for_each(site.order, u, (1 / (4 * pi)) * factor,
-                         [&](int n, auto i, T const& polar, T const& azimuthal) {
+                         [&]([[maybe_unused]] int n, auto i, T const& polar, T const& azimuthal) {
                            T const value = polar * azimuthal;
                            if constexpr (parts == 1) {
                              total.re = total.re + coefficients[i] * value;

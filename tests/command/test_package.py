@@ -43,7 +43,7 @@ class Package(CommandTest):
     def assert_stands_alone(self, prefix):
         """Nothing of kqbx or Kokkos comes from elsewhere."""
         libraries = re.findall(
-            r"=> (\S*(?:kokkos|kqbx)\S*)", self.call("ldd", prefix / "bin/kqbx").stdout
+            r"=> (.*/lib(?:kokkos|kqbx)\S*) \(0x", self.call("ldd", prefix / "bin/kqbx").stdout
         )
         self.assertGreaterEqual(len(libraries), 2)
         for library in libraries:

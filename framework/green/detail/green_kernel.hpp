@@ -134,6 +134,7 @@ template <class Green> struct GreenLine {
       if (order <= 7) return value_to<7, dipoles>(r, offset, direction, unit);
       if (order <= 9) return value_to<9, dipoles>(r, offset, direction, unit);
       if (order <= 12) return value_to<12, dipoles>(r, offset, direction, unit);
+      if (order <= 15) return value_to<15, dipoles>(r, offset, direction, unit);
     }
     value_to<any_order, dipoles>(r, offset, direction, unit);
   }

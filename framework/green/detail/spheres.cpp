@@ -88,12 +88,18 @@ Spheres make_spheres(Kernel const& kernel, ExpansionShape const& shape, int orde
   double const unit = std::ldexp(1.0, std::ilogb(shape.radius) - 16);
   Index const charges = charge_count(traits, order);
   Spheres s;
-  s.charges = sphere_points(traits, charges,
-                            is_local ? std::max(5 * shape.radius, 1.3 * shape.reach) * retreat
-                                     : sqrt3 * shape.radius / retreat,
-                            unit, 0);
+  double const charge_radius = is_local ? std::max(5 * shape.radius, 1.3 * shape.reach) * retreat
+                                        : sqrt3 * shape.radius / retreat;
+  s.charges = sphere_points(traits, charges, charge_radius, unit, 0);
+  // What cannot be fitted leaks into the lowest degrees, and so to all targets. There is less of it
+  // if the checks retreat too, as far as the highest degree stays above rounding. With anisotropy
+  // such a fit need not converge at the nearest targets.
+  double const nearest = is_local ? shape.reach : 3 * shape.radius;
+  double const room = std::pow(1e12, 1.0 / std::max(order, 1)) *
+                      std::min(nearest / charge_radius, charge_radius / nearest);
+  double const check_retreat = anisotropy(traits) > 1.01 ? 1 : std::clamp(room, 1.0, 2.0);
   s.checks = sphere_points(traits, EntryBatch::padded(charges + charges / 4),
-                           is_local ? shape.reach : 3 * shape.radius, unit, 1);
+                           is_local ? nearest / check_retreat : nearest * check_retreat, unit, 1);
 
   DenseMatrix const matrix = field_matrix(kernel, s.charges, s.checks);
   if (!matrix.allFinite())
