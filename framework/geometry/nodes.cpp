@@ -138,7 +138,17 @@ Indices degenerate_elements(Elements const& elements) {
         double const least = 100 * epsilon * stretch * (stretch + max_norm(middle.position));
         for (Index i = 0; i < count(nodes); ++i) {
           auto const f = elements.frame(e, nodes(i).u, nodes(i).v);
-          if (!(dot(cross(f.du, f.dv), normal) > least)) return true;
+          if (dot(cross(f.du, f.dv), normal) > least) continue;
+          // A strongly curved element turns its normal that far too, but by degrees.
+          constexpr int steps = 32;
+          Vec3 last = normal;
+          for (int k = 1; k <= steps; ++k) {
+            double const t = static_cast<double>(k) / steps;
+            auto const g =
+                elements.frame(e, (1 - t) / 3 + t * nodes(i).u, (1 - t) / 3 + t * nodes(i).v);
+            if (!(dot(cross(g.du, g.dv), last) > least)) return true;
+            last = normalized(cross(g.du, g.dv));
+          }
         }
         return false;
       });

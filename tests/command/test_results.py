@@ -18,6 +18,9 @@ class Results(CommandTest):
         summary = self.summary("mesh urchin:2 --preset paper")
         self.assertEqual(summary["elements"], {"input": 1622, "stage1": 1790, "stage2": 13136})
         self.assertEqual(summary["sources"], 3875120)
+        # Some of its input elements turn their normal by more than a right angle.
+        elements = self.summary("mesh urchin:8 --preset paper")["elements"]
+        self.assertEqual((elements["stage1"], elements["stage2"]), (48500, 277712))
 
     def test_the_bits_do_not_depend_on_the_threads(self):
         grid = "--grid -1.3:1.3:31,-1.3:1.3:31,0.1"
