@@ -166,7 +166,9 @@ INSTANTIATE_TEST_SUITE_P(Kernels, NearField,
                          name_of);
 
 /// Sources on a sphere, with centres above some of them and targets in a thin shell.
-double fmm_error(std::shared_ptr<Kernel const> const& g, int qbx_order, FmmParameters const& parameters, Quantity quantity = Quantity::value, double radius = 0.03) {
+double fmm_error(std::shared_ptr<Kernel const> const& g, int qbx_order,
+                 FmmParameters const& parameters, Quantity quantity = Quantity::value,
+                 double radius = 0.03) {
   Random random(3);
   std::vector<Vec3> points(3000);
   for (Vec3& x : points) x = normalized(random.direction() + Vec3{0, 0, 0.8});
@@ -199,7 +201,8 @@ double fmm_error(std::shared_ptr<Kernel const> const& g, int qbx_order, FmmParam
 TEST(Fmm, ConvergesToRounding) {
   for (Complex const k : {Complex(0), Complex(1e-8), Complex(-7), Complex(5, 3)}) {
     EXPECT_LT(fmm_error(kernel_for(k), 6, {10, 40, 0, 0.3}), 1e-4) << k;
-    EXPECT_LT(fmm_error(kernel_for(k), 6, {32, 150, 20, 0.3}, Quantity::value_and_gradient), 1e-12) << k;
+    EXPECT_LT(fmm_error(kernel_for(k), 6, {32, 150, 20, 0.3}, Quantity::value_and_gradient), 1e-12)
+        << k;
   }
 }
 
@@ -211,7 +214,8 @@ TEST(Fmm, EquivalentSourcesAreAsGoodAsSeries) {
   for (auto const& [order, confinement] : {std::pair{6, 0.9}, std::pair{12, 0.3}}) {
     FmmParameters const p{order, 40, 0, confinement};
     double const of_series = fmm_error(kernel("laplace"), 6, p);
-    for (char const* const name : {"short-laplace", "yukawa:lambda=3", "anisotropic", "short-helmholtz:k=4"})
+    for (char const* const name :
+         {"short-laplace", "yukawa:lambda=3", "anisotropic", "short-helmholtz:k=4"})
       EXPECT_LT(fmm_error(kernel(name), 6, p), 5 * of_series) << name << ", " << order;
   }
 }
@@ -235,11 +239,15 @@ TEST(ShortPlugin, HasTheNearFieldOfTheBuiltInOne) {
   Random random(6);
   Cloud const cloud(random, shell(random, 37), *full);
   for (int const order : {1, 4, 5, 6, 9, 11, 12, 13, 30}) {
-    Centres const centres{to_array<Ball>("kqbx::test", {{{0.05, 0, 0}, 0.9}}), to_array<Index>("kqbx::test", {0, 2}),
+    Centres const centres{to_array<Ball>("kqbx::test", {{{0.05, 0, 0}, 0.9}}),
+                          to_array<Index>("kqbx::test", {0, 2}),
                           to_points({{0.5, 0.4, -0.3}, {0, 0, 0.8}}), order};
     for (Strengths const strengths : {Strengths::charges, Strengths::dipoles, Strengths::both}) {
-      for (Quantity const quantity : {Quantity::value, Quantity::value_and_gradient, Quantity::radial_derivative}) {
-        auto const field = [&](Kernel const& g) { return entries_of(direct_sum(g, cloud.sources(g, strengths), centres, quantity), g); };
+      for (Quantity const quantity :
+           {Quantity::value, Quantity::value_and_gradient, Quantity::radial_derivative}) {
+        auto const field = [&](Kernel const& g) {
+          return entries_of(direct_sum(g, cloud.sources(g, strengths), centres, quantity), g);
+        };
         EXPECT_LT(relative_error(field(*brief), field(*full)), 1e-12) << order;
       }
     }
@@ -259,14 +267,16 @@ TEST(PointSum, MeetsItsTolerance) {
       Points const targets = to_points(random.cloud(5000, false));
       ComplexVector const exact = entries_of(direct_sum(*g, sources, targets, quantity), *g);
       for (double const tolerance : {1e-3, 1e-5, 1e-8}) {
-        ComplexVector const found = entries_of(point_sum(g, sources, targets, tolerance, quantity), *g);
+        ComplexVector const found =
+            entries_of(point_sum(g, sources, targets, tolerance, quantity), *g);
         double error = 0;
         double size = 0;
         for (std::size_t i = 0; i < exact.size(); ++i) {
           error += std::norm(found[i] - exact[i]);
           size += std::norm(exact[i]);
         }
-        EXPECT_THAT(std::sqrt(error / size), testing::AllOf(testing::Gt(0), testing::Lt(tolerance))) << k;
+        EXPECT_THAT(std::sqrt(error / size), testing::AllOf(testing::Gt(0), testing::Lt(tolerance)))
+            << k;
       }
     }
   }

@@ -40,7 +40,9 @@ template <int fixed> void expect_taylor_series(int order) {
     auto const term = [&](Series const& s) { return simd::lane(s.weighted(weights.data()), 0); };
     EXPECT_NEAR(term(plain), taylor_coefficient(n), 1e-13) << n;
     EXPECT_NEAR(term(dual.value), taylor_coefficient(n), 1e-13) << n;
-    EXPECT_NEAR(term(dual.slope), (taylor_coefficient(n, 1e-5) - taylor_coefficient(n, -1e-5)) / 2e-5, 1e-9) << n;
+    EXPECT_NEAR(term(dual.slope),
+                (taylor_coefficient(n, 1e-5) - taylor_coefficient(n, -1e-5)) / 2e-5, 1e-9)
+        << n;
   }
 }
 

@@ -61,7 +61,7 @@ class Plugins(CommandTest):
 
     def test_yukawa_has_six_digits_in_greens_formula(self):
         self.kqbx(
-            "study green --geometry urchin:2 --qbx-order 7 --fmm-order 10 --out out",
+            "study green --geometry urchin:2 --qbx-order 7 --fmm-order 12 --out out",
             "--quad-tol 1e-7 --far-degree 18 --tcf 0.3",
             *YUKAWA,
         )

@@ -30,7 +30,8 @@ extern "C" int LLVMFuzzerInitialize(int* argc, char*** argv) {
     fuzzed = parser.parse;
     std::string const directory = flag_value(words, "--samples=");
     for (std::size_t i = 0; i < parser.samples.size() && !directory.empty(); ++i)
-      std::ofstream(fmt::format("{}/sample-{}", directory, i), std::ios::binary) << parser.samples[i];
+      std::ofstream(fmt::format("{}/sample-{}", directory, i), std::ios::binary)
+          << parser.samples[i];
   }
   if (words.back() == "--list") std::exit(0);
   if (!fuzzed) {
