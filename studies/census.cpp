@@ -51,6 +51,33 @@ double longest_row(Csr<Index> const& list) {
       KOKKOS_LAMBDA(Index b) { return 1.0 * list.row(b).size(); });
 }
 
+PerList<Offset> count_as_the_paper(Tree tree, InteractionLists const& lists,
+                                   ListParameters const& parameters) {
+  Boxes const boxes = tree.boxes;
+  Indices const order = tree.centre_order;
+  tree.boxes = generate<Box>(
+      "kqbx::studies::one_side", count(boxes), KOKKOS_LAMBDA(Index b) {
+        Box box = boxes(b);
+        Index interior = 0;
+        for (Index c = box.own_centres().begin; c < box.own_centres().end; ++c)
+          interior += 1 - order(c) % 2;
+        box.centres = {0, interior};
+        box.suspended = interior;
+        return box;
+      });
+  PerList<Offset> counts = count_interactions(tree, lists);
+  tree.boxes = generate<Box>(
+      "kqbx::studies::all_targets", count(boxes), KOKKOS_LAMBDA(Index b) {
+        Box box = boxes(b);
+        box.centres = {0, 1};
+        box.suspended = 0;
+        return box;
+      });
+  PerList<Offset> const of_all = count_interactions(tree, build_lists(tree, parameters));
+  for (List const list : {List::list2, List::list4_far}) counts[list] = of_all[list];
+  return counts;
+}
+
 Json count_all(Particles const& particles, FmmParameters const& p) {
   Tree const tree = build_tree(
       particles, {p.max_particles.value(), p.confinement_factor, p.confinement, p.balance});
@@ -69,8 +96,9 @@ Json count_all(Particles const& particles, FmmParameters const& p) {
             {"leaf_list3", leaf_list3},
             {"neighbourhood", mean_neighbourhood(tree, particles)}};
   auto const interactions = count_interactions(tree, lists);
+  auto const as_paper = count_as_the_paper(tree, lists, {p.min_multipole_sources.value()});
   for (List const list : all_lists)
-    json[to_string(list)] = {interactions[list], longest_row(lists[list])};
+    json[to_string(list)] = {interactions[list], longest_row(lists[list]), as_paper[list]};
   return json;
 }
 
@@ -111,11 +139,12 @@ Census CensusTaker::take(std::string const& geometry, Parameters const& paramete
     context_.monitor.progress("lists of " + geometry, 0);
     return count_all(particles_, parameters.fmm);
   });
-  Census census{json["sources"],    json["centres"],      json["boxes"], json["levels"], {}, {},
+  Census census{json["sources"],    json["centres"],      json["boxes"], json["levels"], {}, {}, {},
                 json["leaf_list3"], json["neighbourhood"]};
   for (List const list : all_lists) {
     census.interactions[list] = json[to_string(list)][0];
     census.longest_rows[list] = json[to_string(list)][1];
+    census.paper_interactions[list] = json[to_string(list)][2];
   }
   return census;
 }

@@ -5,13 +5,16 @@
 
 namespace kqbx::studies {
 
-/// With the centres of both sides, as in the paper.
+/// With the centres of both sides in the tree, as in the paper.
 struct Census {
   Offset sources = 0;
   Offset centres = 0;
   Offset boxes = 0;
   Offset levels = 0;
   PerList<Offset> interactions;
+  /// With the centres of one side only, and with a local expansion for every box, as the paper's
+  /// table has them.
+  PerList<Offset> paper_interactions;
   PerList<Offset> longest_rows;
   Offset longest_leaf_list3 = 0; // close and far together
   double neighbourhood = 0;      // the paper's M_C, from about a thousand centres

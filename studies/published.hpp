@@ -31,8 +31,7 @@ inline constexpr GreenEntry green_table[] = {
     {15, 9, 7.071e-6, false}, {20, 3, 6.076e-5, true},  {20, 5, 6.381e-6, true},
     {20, 7, 1.414e-6, false}, {20, 9, 2.509e-7, false}};
 
-// Interactions on gamma_8 at n_max = 512 with the centres of both sides, as count_interactions has
-// them.
+// Interactions on gamma_8 at n_max = 512, to set beside Census::paper_interactions.
 inline constexpr PerList<double> interactions_l2{{9.29e9, 9.00e7, 7.94e10, 2.59e8, 5.20e9, 9.92e8}};
 inline constexpr PerList<double> interactions_linf{
     {2.77e10, 6.14e7, 8.88e10, 4.56e8, 2.62e9, 9.51e8}};

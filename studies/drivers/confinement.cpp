@@ -20,7 +20,8 @@ void compare_norms(Context& context, Results& results) {
 
   Sheet sheet{"confinement",
               "The two norms on " + geometry + ", at (5, 15)",
-              {"list", "linf interactions", "linf operations", "l2 interactions", "l2 operations"},
+              {"list", "linf interactions", "linf operations", "l2 interactions", "l2 operations",
+               "linf as the paper counts", "l2 as the paper counts"},
               {}};
   auto const if_published = [&](double value) {
     return geometry == "urchin:8" ? std::optional(value) : std::nullopt;
@@ -30,12 +31,15 @@ void compare_norms(Context& context, Results& results) {
       return static_cast<double>(n.interactions[list]);
     };
     sheet.rows.push_back({to_string(list), pairs(square), square.cost(list, 5, 15), pairs(round),
-                          round.cost(list, 5, 15)});
+                          round.cost(list, 5, 15), square.paper_interactions[list],
+                          round.paper_interactions[list]});
     results.comparisons.push_back(
         compare("linf interactions in List " + to_string(list) + " on urchin:8",
-                published::interactions_linf[list], if_published(pairs(square)), 1.25));
+                published::interactions_linf[list],
+                if_published(static_cast<double>(square.paper_interactions[list])), 1.25));
   }
-  sheet.rows.push_back({"total", {}, square.total_cost(5, 15), {}, round.total_cost(5, 15)});
+  sheet.rows.push_back(
+      {"total", {}, square.total_cost(5, 15), {}, round.total_cost(5, 15), {}, {}});
   results.sheets.push_back(sheet);
   results.comparisons.push_back(compare("operations with linf on urchin:8",
                                         published::total_cost_linf,

@@ -164,7 +164,7 @@ Results run_cost(Context& context) {
         compare("interactions in List " + to_string(list) + " on urchin:8",
                 published::interactions_l2[list],
                 eighth == all.end() ? std::nullopt
-                                    : std::optional<double>(eighth->usual.interactions[list]),
+                                    : std::optional<double>(eighth->usual.paper_interactions[list]),
                 1.25));
   }
   return results;
