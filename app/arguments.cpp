@@ -328,7 +328,8 @@ std::variant<Arguments, ExitStatus> parse_arguments(std::vector<std::string> wor
       ->capture_default_str();
   app.add_option("--plugin", a.plugins, "A plugin to load, or a directory of them")
       ->allow_extra_args(false);
-  add_number<int>(app, "--threads", a.threads, "Default: OMP_NUM_THREADS, or all cores");
+  add_number<int>(app, "--threads", a.threads,
+                  "Of each rank. Default: OMP_NUM_THREADS, or its share of the cores");
   app.add_flag("--json", a.json, "Print one JSON object on standard output");
   app.add_flag("--quiet", a.quiet, "Show no progress; notices and errors stay");
   app.footer("Exit status: 0 done; 2 bad usage or input; 3 ran, but missed its tolerance, a claim "

@@ -9,19 +9,20 @@ namespace kqbx::app {
 namespace {
 
 /// For the nodes as targets, from both sides.
-PlanSize quadrature_size(Discretization const& d, Monitor* monitor) {
+PlanSize quadrature_size(Discretization const& d, KernelTraits const& traits, Monitor* monitor) {
   PlanSize size;
+  Array<Ball> const centres = d.stage1.centres.all();
   auto const nodes = [](int degree) {
     return static_cast<Offset>(xiao_gimbutas(degree).nodes.size());
   };
   if (d.parameters.panels) {
-    Panels const panels = find_panels(d.stage1, d.stage1.centres, d.parameters.qbx_order,
-                                      *d.parameters.panels, monitor);
+    Panels const panels = find_panels(d.stage1, centres, d.parameters.qbx_order,
+                                      *d.parameters.panels, anisotropy(traits), monitor);
     size.stage2_elements = panels.leaves;
     size.panel_sources = panels.sources();
     size.sources = nodes(d.parameters.panels->far_degree) * d.stage1.surface.size();
   } else {
-    size.stage2_elements = count(refine_stage2(d.stage1, centres_of(d.stage1.centres), monitor));
+    size.stage2_elements = count(refine_stage2(d.stage1, centres_of(centres), monitor));
     size.sources = nodes(d.parameters.refinement.quadrature_degree) * size.stage2_elements;
   }
   return size;
@@ -48,7 +49,7 @@ Points far_field_directions(Invocation const& call, Kernel const& kernel) {
   Arguments const& a = call.arguments;
   if (!a.far_field) return {};
   if (a.side != Side::exterior) throw InputError("only an exterior problem has a far field");
-  require_writable(*a.far_field, OutputKind::values);
+  check_output(call, a.far_field, OutputKind::values);
   kernel.far_field(Exec{}, {}, {}, {}, {});
   return to_points(a.directions ? read_targets(*a.directions, &call.console)
                                 : default_directions());
@@ -101,14 +102,14 @@ ExitStatus run_kernels(Invocation const& call) {
 
 ExitStatus run_mesh(Invocation const& call) {
   Arguments const& a = call.arguments;
-  if (a.output) require_writable(*a.output, OutputKind::surface);
+  check_output(call, a.output, OutputKind::surface);
   auto const kernel = call.registry.make(a.kernel);
-  LoadedGeometry const geometry = load_geometry(a.geometry, a.mesh, &call.console);
+  LoadedGeometry const geometry = load_shared_geometry(call);
   Discretization const d =
       discretize(*kernel, geometry, a.accuracy(kernel->traits()), &call.console);
-  PlanSize const size = quadrature_size(d, &call.console);
+  PlanSize const size = quadrature_size(d, kernel->traits(), &call.console);
   Json const summary = summarize(call, {geometry, d.stage1, d.parameters, size});
-  if (a.output) write_surface(*a.output, d.stage1);
+  if (a.output && call.ranks.is_root()) write_surface(*a.output, d.stage1);
   if (!a.json) {
     call.console.clear();
     fmt::print("elements    {} input, {} stage 1, {} stage 2\nsources     {}\ncomponents  {}\narea "
@@ -131,7 +132,7 @@ ExitStatus run_eval(Invocation const& call) {
   if (a.gradient) op.output = Output::value_and_gradient;
   auto const kernel = call.registry.make(a.kernel);
   TargetStream const targets(call);
-  LoadedGeometry const geometry = load_geometry(a.geometry, a.mesh, &call.console);
+  LoadedGeometry const geometry = load_shared_geometry(call);
   Evaluator const evaluator(kernel, geometry, op, a.side,
                             load_data(call, kernel, geometry, Trace::value),
                             a.accuracy(kernel->traits()), &call.console);
@@ -161,8 +162,8 @@ ExitStatus run_solve(Invocation const& call) {
   auto const kernel = call.registry.make(a.kernel);
   TargetStream const targets(call);
   Points const directions = far_field_directions(call, *kernel);
-  if (a.density_output) require_writable(*a.density_output, OutputKind::values);
-  LoadedGeometry const geometry = load_geometry(a.geometry, a.mesh, &call.console);
+  check_output(call, a.density_output, OutputKind::values);
+  LoadedGeometry const geometry = load_shared_geometry(call);
   SurfaceData const data =
       load_data(call, kernel, geometry,
                 a.condition == Condition::dirichlet ? Trace::value : Trace::normal_derivative);
@@ -173,7 +174,7 @@ ExitStatus run_solve(Invocation const& call) {
       solve(kernel, geometry, {a.condition, a.side, a.scatter ? negated(data) : data}, options,
             &call.console, output);
 
-  if (a.density_output)
+  if (a.density_output && call.ranks.is_root())
     write_at_nodes(a.density_output, solution.stage1(), columns_of_values(solution.density()));
   Offset outside = 0;
   if (targets.wants_nodes()) {
@@ -190,9 +191,12 @@ ExitStatus run_solve(Invocation const& call) {
         fmt::format("{} of the {} targets are not in the problem's domain; they have the value 0",
                     outside, targets.size()));
   if (a.far_field) {
-    PointWriter writer(a.far_field, count(directions));
-    writer.append(directions, columns_of_values(solution.far_field(directions)));
-    writer.commit();
+    Values const pattern = solution.far_field(directions);
+    if (call.ranks.is_root()) {
+      PointWriter writer(a.far_field, count(directions));
+      writer.append(directions, columns_of_values(pattern));
+      writer.commit();
+    }
   }
 
   SolveReport const& report = solution.report();
@@ -213,6 +217,7 @@ ExitStatus run_study(Invocation const& call) {
   Arguments const& a = call.arguments;
   studies::StudyOptions options = a.study;
   options.kernel = a.kernel;
+  options.ranks = call.ranks;
   options.adjust = [&](Parameters& p) {
     for (auto const& change : a.overrides) change(p);
   };

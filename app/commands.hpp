@@ -11,6 +11,7 @@ struct Invocation {
   Arguments const& arguments;
   Registry const& registry;
   Console& console;
+  Communicator const& ranks; // Only the root writes.
   Stopwatch stopwatch;
 };
 

@@ -7,12 +7,15 @@
 
 namespace kqbx::app {
 
-Console::Console(bool quiet) : quiet_(quiet), is_terminal_(isatty(STDERR_FILENO) == 1) {}
+Console::Console(Verbosity verbosity)
+    : verbosity_(verbosity), is_terminal_(isatty(STDERR_FILENO) == 1) {}
 
 void Console::progress(std::string const& what, double fraction) {
   constexpr int width = 30;
   double const now = stopwatch_.seconds();
-  if (quiet_ || now < 0.5 || now - last_shown_ < (is_terminal_ ? 0.1 : 10)) return;
+  if (verbosity_ < Verbosity::progress || now < 0.5 ||
+      now - last_shown_ < (is_terminal_ ? 0.1 : 10))
+    return;
   last_shown_ = now;
   std::string name = what;
   std::replace(name.begin(), name.end(), '_', ' ');
@@ -28,12 +31,13 @@ void Console::iteration(int number, double residual) {
 }
 
 void Console::notice(std::string const& message) {
+  if (verbosity_ == Verbosity::nothing) return;
   clear();
   fmt::print(stderr, "kqbx: {}\n", message);
 }
 
 void Console::tell(std::string const& message) {
-  if (quiet_) return;
+  if (verbosity_ < Verbosity::progress) return;
   clear();
   fmt::print(stderr, "{}\n", message);
   if (!is_terminal_) last_shown_ = stopwatch_.seconds();

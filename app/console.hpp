@@ -5,10 +5,12 @@
 
 namespace kqbx::app {
 
+enum class Verbosity { nothing, notices, progress };
+
 /// On a terminal it draws one bar over and over. Elsewhere it writes a line now and then.
 class Console final : public Monitor {
 public:
-  explicit Console(bool quiet);
+  explicit Console(Verbosity verbosity);
   Console(Console const&) = delete;
   Console& operator=(Console const&) = delete;
   ~Console() override { clear(); }
@@ -21,7 +23,7 @@ public:
   void clear();
 
 private:
-  bool quiet_;
+  Verbosity verbosity_;
   bool is_terminal_;
   bool bar_is_shown_ = false;
   Stopwatch stopwatch_;

@@ -1,5 +1,7 @@
 #include "inputs.hpp"
 
+#include "launch/launch.hpp"
+
 #include <kqbx/core/detail/text.hpp>
 #include <kqbx/io/surface_values.hpp>
 
@@ -33,6 +35,17 @@ std::optional<KnownField> named_field(std::string_view text,
 
 } // namespace
 
+LoadedGeometry load_shared_geometry(Invocation const& call) {
+  LoadedGeometry geometry =
+      load_geometry(call.arguments.geometry, call.arguments.mesh, &call.console);
+  geometry.surface.ranks = call.ranks;
+  return geometry;
+}
+
+void check_output(Invocation const& call, std::optional<std::string> const& path, OutputKind kind) {
+  if (path && call.ranks.is_root()) require_writable(*path, kind);
+}
+
 SurfaceData load_data(Invocation const& call, std::shared_ptr<Kernel const> const& kernel,
                       LoadedGeometry const& geometry, Trace trace) {
   std::string_view text = call.arguments.data;
@@ -53,16 +66,17 @@ SurfaceData load_data(Invocation const& call, std::shared_ptr<Kernel const> cons
 }
 
 TargetStream::TargetStream(Invocation const& call)
-    : arguments_(call.arguments), console_(call.console) {
-  if (arguments_.output) require_writable(*arguments_.output, OutputKind::values);
+    : arguments_(call.arguments), console_(call.console), writes_(call.ranks.is_root()) {
+  check_output(call, arguments_.output, OutputKind::values);
   if (arguments_.grid) grid_ = Grid::parse(*arguments_.grid);
   if (arguments_.targets) listed_ = read_targets(*arguments_.targets, &console_);
 }
 
 void TargetStream::write(std::function<Table(Points const&)> const& evaluate) const {
   constexpr Offset batch = 1 << 19;
-  bool const is_seen = arguments_.output || !arguments_.json;
-  PointWriter writer(arguments_.output, size(), grid_);
+  std::optional<PointWriter> writer;
+  if (writes_ && (arguments_.output || !arguments_.json))
+    writer.emplace(arguments_.output, size(), grid_);
   for (Offset begin = 0; begin == 0 || begin < size(); begin += batch) {
     Offset const end = std::min(begin + batch, size());
     if (size() > batch)
@@ -71,20 +85,21 @@ void TargetStream::write(std::function<Table(Points const&)> const& evaluate) co
                                 : to_points({listed_.begin() + begin, listed_.begin() + end});
     Table const values = evaluate(points);
     console_.clear();
-    if (is_seen) writer.append(points, complex_columns(values));
+    if (writer) writer->append(points, complex_columns(values));
   }
-  if (is_seen) writer.commit();
+  if (writer) writer->commit();
 }
 
 void TargetStream::write_nodes(Stage1 const& stage1, std::function<Table()> const& evaluate) const {
   if (!arguments_.output && arguments_.json) return;
-  if (!arguments_.output && isatty(STDOUT_FILENO) == 1) {
+  if (!arguments_.output && !Launch::has_launcher() && isatty(STDOUT_FILENO) == 1) {
     console_.notice(fmt::format(
         "not filling the terminal with the values at {} nodes; give -o FILE or --targets FILE",
         stage1.nodes.size()));
     return;
   }
-  write_at_nodes(arguments_.output, stage1, complex_columns(evaluate()));
+  Table const values = evaluate();
+  if (writes_) write_at_nodes(arguments_.output, stage1, complex_columns(values));
 }
 
 } // namespace kqbx::app

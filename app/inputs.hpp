@@ -1,4 +1,4 @@
-// The DATA and the targets of the command line.
+// The geometry, the DATA and the targets of the command line.
 #pragma once
 
 #include "commands.hpp"
@@ -6,6 +6,11 @@
 #include <kqbx/io/output.hpp>
 
 namespace kqbx::app {
+
+LoadedGeometry load_shared_geometry(Invocation const& call);
+
+/// Throws now, on the rank that writes, what writing would throw after the long work.
+void check_output(Invocation const& call, std::optional<std::string> const& path, OutputKind kind);
 
 /// What is taken of a named field unless the user says "value:" or "normal:".
 enum class Trace { value, normal_derivative };
@@ -29,6 +34,7 @@ public:
 private:
   Arguments const& arguments_;
   Console& console_;
+  bool writes_;
   std::optional<Grid> grid_;
   std::vector<Vec3> listed_;
 };

@@ -1,15 +1,17 @@
 #include "commands.hpp"
+#include "launch/launch.hpp"
 
 #include <unistd.h>
 
 namespace kqbx::app {
 namespace {
 
-ExitStatus dispatch(Arguments const& arguments) {
-  Console console(arguments.quiet);
+ExitStatus dispatch(Arguments const& arguments, Communicator const& ranks) {
+  Verbosity const asked = arguments.quiet ? Verbosity::notices : Verbosity::progress;
+  Console console(ranks.is_root() ? asked : Verbosity::nothing);
   Registry registry = Registry::with_installed_plugins();
   for (std::string const& plugin : arguments.plugins) registry.load(plugin);
-  Invocation const call{arguments, registry, console, {}};
+  Invocation const call{arguments, registry, console, ranks, {}};
   switch (arguments.command) {
   case Command::mesh: return run_mesh(call);
   case Command::eval: return run_eval(call);
@@ -21,7 +23,7 @@ ExitStatus dispatch(Arguments const& arguments) {
   return run_kernels(call);
 }
 
-ExitStatus run(std::vector<char*> const& words) {
+ExitStatus run(std::vector<char*> const& words, Communicator const& ranks) {
   // Kokkos gets only its own flags, or it would answer --help too.
   std::vector<char*> for_kokkos{words[0]};
   std::vector<std::string> own;
@@ -47,23 +49,19 @@ ExitStatus run(std::vector<char*> const& words) {
   std::fflush(stdout);
   dup2(output, STDOUT_FILENO);
   close(output);
-  return dispatch(arguments);
+  return dispatch(arguments, ranks);
 }
 
-int fail(ExitStatus status, char const* kind, char const* message) {
-  std::fprintf(stderr, "kqbx: %s: %s\n", kind, message);
-  return static_cast<int>(status);
-}
-
-} // namespace
-} // namespace kqbx::app
-
-int main(int argc, char** argv) {
-  using kqbx::app::ExitStatus;
-  using kqbx::app::fail;
+ExitStatus run_and_report(std::vector<char*> const& words, Communicator const& ranks) {
+  auto const fail = [&](ExitStatus status, char const* kind, char const* message) {
+    if (ranks.is_root()) std::fprintf(stderr, "kqbx: %s: %s\n", kind, message);
+    return status;
+  };
   try {
-    return static_cast<int>(kqbx::app::run({argv, argv + argc}));
-  } catch (kqbx::InputError const& error) {
+    ExitStatus status = ExitStatus::done;
+    ranks.together([&] { status = run(words, ranks); });
+    return status;
+  } catch (InputError const& error) {
     return fail(ExitStatus::bad_input, "error", error.what());
   } catch (std::filesystem::filesystem_error const& error) {
     return fail(ExitStatus::bad_input, "error", error.what());
@@ -73,4 +71,12 @@ int main(int argc, char** argv) {
   } catch (std::exception const& error) {
     return fail(ExitStatus::internal_error, "internal error", error.what());
   }
+}
+
+} // namespace
+} // namespace kqbx::app
+
+int main(int argc, char** argv) {
+  kqbx::Launch const launch;
+  return static_cast<int>(kqbx::app::run_and_report({argv, argv + argc}, launch.ranks()));
 }

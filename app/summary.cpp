@@ -55,6 +55,7 @@ Json summarize(Invocation const& call, Work const& work) {
   return {{"format", json_format},
           {"geometry", call.arguments.geometry},
           {"kernel", call.arguments.kernel},
+          {"ranks", call.ranks.size()},
           {"elements",
            {{"input", work.geometry.surface.size()},
             {"stage1", work.stage1.surface.size()},

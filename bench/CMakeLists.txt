@@ -1,7 +1,7 @@
 find_package(benchmark REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(kqbx_bench ${sources})
-target_link_libraries(kqbx_bench PRIVATE kqbx_studies benchmark::benchmark)
+target_link_libraries(kqbx_bench PRIVATE kqbx_launch kqbx_studies benchmark::benchmark)
 target_compile_definitions(kqbx_bench PRIVATE SHORT_PLUGIN="$<TARGET_FILE:kqbx_short_laplace>")
 kqbx_compile_options(kqbx_bench)
 set_target_properties(kqbx_bench PROPERTIES UNITY_BUILD ON)

@@ -93,6 +93,6 @@ MemoryWatch::MemoryWatch() {
   before_ = resident_bytes("VmRSS:");
 }
 
-double MemoryWatch::bytes() const { return resident_bytes("VmHWM:") - before_; }
+double MemoryWatch::peak() const { return resident_bytes("VmHWM:"); }
 
 } // namespace kqbx::bench

@@ -21,7 +21,9 @@ double measure(benchmark::State& state, std::function<void()> const& work);
 class MemoryWatch {
 public:
   MemoryWatch();
-  double bytes() const;
+  double bytes() const { return peak() - before_; }
+  /// The largest resident set of the whole process meanwhile.
+  double peak() const;
 
 private:
   double before_;

@@ -1,5 +1,6 @@
-// kqbx_bench [--plugin PATH]... [--kernel NAME]... [--large] [Google Benchmark's and Kokkos's
-// flags]
+// kqbx_bench [--plugin PATH]... [--kernel NAME]... [--large | --ranks] [Google Benchmark's and
+// Kokkos's flags]
+#include "launch/launch.hpp"
 #include "studies/describe.hpp"
 #include "suite.hpp"
 
@@ -8,33 +9,39 @@
 namespace kqbx::bench {
 namespace {
 
+enum class Suite { usual, large, ranks };
+
 struct Options {
   std::vector<std::string> plugins;
   std::vector<std::string> kernels;
-  bool large = false;
+  Suite suite = Suite::usual;
 };
 
 Options parse_options(std::vector<std::string> const& words) {
   Options options;
   for (std::size_t i = 0; i < words.size(); ++i) {
-    if (words[i] == "--large") {
-      options.large = true;
+    if (words[i] == "--large" || words[i] == "--ranks") {
+      options.suite = words[i] == "--large" ? Suite::large : Suite::ranks;
     } else if ((words[i] == "--plugin" || words[i] == "--kernel") && i + 1 < words.size()) {
       auto& list = words[i] == "--plugin" ? options.plugins : options.kernels;
       list.push_back(words[++i]);
     } else {
-      throw InputError("'{}' is not --plugin PATH, --kernel NAME, --large, or a flag of Google "
-                       "Benchmark or Kokkos",
-                       words[i]);
+      throw InputError(
+          "'{}' is not --plugin PATH, --kernel NAME, --large, --ranks, or a flag of Google "
+          "Benchmark or Kokkos",
+          words[i]);
     }
   }
   return options;
 }
 
-void add_all(Options const& options) {
+void add_all(Options const& options, Communicator const& ranks) {
   Registry registry = Registry::with_installed_plugins();
   for (std::string const& plugin : options.plugins) registry.load(plugin);
   auto const subject = [&](std::string const& name) { return Subject{name, registry.make(name)}; };
+  if (options.suite == Suite::ranks)
+    return add_ranks(subject(options.kernels.empty() ? "laplace" : options.kernels[0]), ranks);
+  if (!ranks.is_alone()) throw InputError("only the benchmark of --ranks runs on several ranks");
   auto const add_kernel = [&](std::string const& name, std::vector<int> const& digits) {
     add_operators(subject(name));
     add_applies(subject(name));
@@ -46,21 +53,22 @@ void add_all(Options const& options) {
   }
   if (!options.kernels.empty()) return;
   registry.load(SHORT_PLUGIN);
-  add_kernel("laplace", {3, 4, 5, 6});
+  add_kernel("laplace", {2, 3, 4, 5, 6});
   add_kernel("helmholtz:k=5", {4, 5});
   add_kernel("short-laplace", {5});
   add_point_sums(subject("laplace"));
-  add_scaling(subject("laplace"), options.large);
+  add_scaling(subject("laplace"), options.suite == Suite::large);
   add_reading();
 }
 
-void describe_machine() {
+void describe_machine(Communicator const& ranks) {
   studies::Json const build = studies::describe_build();
   for (auto const& item : build.items())
     benchmark::AddCustomContext(item.key(), item.value().is_string()
                                                 ? item.value().get<std::string>()
                                                 : item.value().dump());
   benchmark::AddCustomContext("format", "1");
+  benchmark::AddCustomContext("ranks", std::to_string(ranks.size()));
   benchmark::AddCustomContext("peak_flops", fmt::format("{:.4g}", peak_flops()));
   benchmark::AddCustomContext("peak_bandwidth", fmt::format("{:.4g}", peak_bandwidth()));
 }
@@ -85,15 +93,23 @@ void add(std::string const& name, double seconds, Body const& body) {
 
 int main(int argc, char** argv) {
   using namespace kqbx::bench;
+  kqbx::Launch const launch;
+  auto const names_output = [](std::string_view word) {
+    return word.rfind("--benchmark_out=", 0) == 0;
+  };
+  if (!launch.ranks().is_root())
+    argc = static_cast<int>(std::remove_if(argv, argv + argc, names_output) - argv);
   benchmark::Initialize(&argc, argv);
   Kokkos::ScopeGuard const kokkos(argc, argv);
   int status = 0;
   try {
-    add_all(parse_options({argv + 1, argv + argc}));
-    describe_machine();
-    benchmark::RunSpecifiedBenchmarks();
+    launch.ranks().together([&] {
+      add_all(parse_options({argv + 1, argv + argc}), launch.ranks());
+      describe_machine(launch.ranks());
+      benchmark::RunSpecifiedBenchmarks();
+    });
   } catch (kqbx::InputError const& error) {
-    fmt::print(stderr, "kqbx_bench: {}\n", error.what());
+    if (launch.ranks().is_root()) fmt::print(stderr, "kqbx_bench: {}\n", error.what());
     status = 2;
   }
   benchmark::ClearRegisteredBenchmarks(); // They hold kernels, which have to go before Kokkos does.

@@ -12,13 +12,6 @@ LayerPotential plan_on(Subject const& subject, Stage1 const& stage1, Parameters 
   return {subject.kernel, stage1, associate_nodes(stage1, Side::interior), p, monitor};
 }
 
-Rows rows_of(Values const& values) {
-  auto const host = to_vector(values);
-  return tabulate<Rows>("kqbx::bench::result", count(values), 2, [&](Index i, int part) {
-    return part == 0 ? host[i].real() : host[i].imag();
-  });
-}
-
 /// The paper's model: p_qbx^2 a pair, p_fmm^2 to form from a source, and p_fmm^3 a translation.
 double modelled_operations(Fmm const& fmm, double q) {
   double const p = fmm.parameters().fmm_order;
@@ -52,7 +45,7 @@ void apply_single_layer(benchmark::State& state, Subject const& subject, Surface
     state.counters["slots_per_modelled_operation"] =
         seconds * peak_flops() / 2 / modelled_operations(potential.fmm(), p.qbx_order);
   }
-  report_result(state, rows_of(result), p.panels ? 1e-6 : 1e-8);
+  report_result(state, result, p.panels ? 1e-6 : 1e-8);
 }
 
 void add_urchin_apply(Subject const& subject, int k) {
@@ -88,7 +81,7 @@ void torus_solve(benchmark::State& state, Subject const& subject, int digits) {
   });
   Values const expected = values_at(exact, targets);
   state.counters["error"] = largest(combine(1, found, -1, expected)) / largest(expected);
-  report_result(state, rows_of(found), options.accuracy.tolerance);
+  report_result(state, found, options.accuracy.tolerance);
   report_stages(state, monitor);
 }
 

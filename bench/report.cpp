@@ -52,6 +52,15 @@ void report_result(benchmark::State& state, Rows const& values, double agreement
   state.counters["agreement"] = agreement;
 }
 
+void report_result(benchmark::State& state, Values const& values, double agreement) {
+  auto const host = to_vector(values);
+  report_result(state,
+                tabulate<Rows>(
+                    "kqbx::bench::result", count(values), 2,
+                    [&](Index i, int part) { return part == 0 ? host[i].real() : host[i].imag(); }),
+                agreement);
+}
+
 void report_stages(benchmark::State& state, Monitor const& monitor) {
   for (auto const& [stage, seconds] : monitor.seconds())
     state.counters["seconds." + stage] = {seconds, benchmark::Counter::kAvgIterations};

@@ -25,6 +25,8 @@ class Run:
     def describe(self) -> str:
         c = self.context
         text = f"{self.label}: {c['back_end']}, {c['threads']} threads, commit {c['commit']}"
+        if int(c.get("ranks", 1)) > 1:
+            text += f", on each of {c['ranks']} ranks"
         if "peak_flops" not in c:
             return text
         flops, bandwidth = float(c["peak_flops"]) / 1e9, float(c["peak_bandwidth"]) / 1e9
@@ -39,7 +41,7 @@ def read_run(path: Path) -> Run:
         repeats: dict[str, list[dict[str, float]]] = {}
         errors = {}
         for entry in data["benchmarks"]:
-            name = re.sub(r"/(min_time:|manual_time).*", "", entry["name"])
+            name = re.sub(r"/(min_time:|iterations:|manual_time).*", "", entry["name"])
             if entry.get("error_occurred"):
                 errors[name] = entry["error_message"]
             elif entry["run_type"] == "iteration":

@@ -3,8 +3,11 @@
 
 import argparse
 import os
+import re
+
 import subprocess
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from compare import aligned, compare
@@ -30,9 +33,11 @@ def summary(run: Run) -> str:
     return "\n".join([run.describe(), aligned(rows), *failures, ""])
 
 
-def run_build(build: Path, output: Path, flags: list[str], threads: int | None) -> bool:
+def run_build(
+    build: Path, output: Path, flags: list[str], threads: int | None, launcher: Sequence[str] = ()
+) -> bool:
     """Shows each benchmark's name as it ends, and tells whether there are results."""
-    command = [str(build / "bin/kqbx_bench"), f"--benchmark_out={output}", *flags]
+    command = [*launcher, str(build / "bin/kqbx_bench"), f"--benchmark_out={output}", *flags]
     environment = {"OMP_PROC_BIND": "false", **os.environ}
     if threads:
         environment["KOKKOS_NUM_THREADS"] = str(threads)
@@ -55,16 +60,41 @@ def run_peers(build: Path, directory: Path) -> int:
     return compare([theirs, ours], directory)
 
 
+def run_ranks(build: Path, directory: Path, flags: list[str], threads: int | None) -> int:
+    """With the launcher that the build found. Four ranks may be more than there are cores."""
+    cache = dict(re.findall(r"^(\w+):\w+=(.*)$", (build / "CMakeCache.txt").read_text(), re.M))
+    if cache.get("KQBX_MPI") != "ON":
+        print("bench: --ranks needs a build with MPI: set KQBX_BUILD=mpi", file=sys.stderr)
+        return 2
+    os.environ.setdefault("OMPI_MCA_rmaps_base_oversubscribe", "1")
+    outputs = {ranks: directory / f"ranks-{ranks}.json" for ranks in (1, 2, 4)}
+    for ranks, output in outputs.items():
+        launcher = [cache["MPIEXEC_EXECUTABLE"], "-n", str(ranks)]
+        if not run_build(build, output, ["--ranks", *flags], threads or 1, launcher):
+            return 2
+    keys = ["seconds", "seconds.plan", "peak_bytes"]
+    found = {n: next(iter(read_run(path).benchmarks.values())) for n, path in outputs.items()}
+    rows = [["ranks", *(word for key in keys for word in (key, "of one's")), "bytes_received"]]
+    for ranks, numbers in found.items():
+        cells = [x for key in keys for x in (numbers[key], numbers[key] / found[1][key])]
+        rows.append([str(ranks), *(f"{x:.3g}" for x in [*cells, numbers["bytes_received"]])])
+    print(aligned(rows), end="\n\n")
+    return compare(list(outputs.values()), directory)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./run bench", description=__doc__, allow_abbrev=False)
     parser.add_argument("--build", action="append", type=Path, required=True, help="set by ./run")
     parser.add_argument("--out", type=Path, default=Path("kqbx-results"), help="a directory")
     parser.add_argument("--threads", type=int, help="default: OMP_NUM_THREADS, or all cores")
     parser.add_argument("--peers", action="store_true", help="point sums beside fmm3dpy's")
+    parser.add_argument("--ranks", action="store_true", help="an apply on 1, 2 and 4 MPI ranks")
     arguments, flags = parser.parse_known_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
     if arguments.peers:
         return run_peers(arguments.build[0], arguments.out)
+    if arguments.ranks:
+        return run_ranks(arguments.build[0], arguments.out, flags, arguments.threads)
 
     outputs = []
     for build in arguments.build:

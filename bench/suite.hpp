@@ -4,6 +4,7 @@
 #include "machine.hpp"
 
 #include <kqbx/fmm/fmm.hpp>
+#include <kqbx/potential/values.hpp>
 
 namespace kqbx::bench {
 
@@ -20,6 +21,7 @@ void add_solves(Subject const& subject, std::vector<int> const& digits);
 /// gamma_8.
 void add_scaling(Subject const& subject, bool large);
 void add_reading();
+void add_ranks(Subject const& subject, Communicator const& ranks);
 
 using Body = std::function<void(benchmark::State&)>;
 /// It runs for at least `seconds`.
@@ -27,6 +29,7 @@ void add(std::string const& name, double seconds, Body const& body);
 
 /// Sets the counters by which two runs are compared: their results have to agree to `agreement`.
 void report_result(benchmark::State& state, Rows const& values, double agreement = 1e-9);
+void report_result(benchmark::State& state, Values const& values, double agreement);
 /// The monitor's stages as counters, in seconds an iteration.
 void report_stages(benchmark::State& state, Monitor const& monitor);
 /// Those too, and each stage's shares of the machine's peaks.

@@ -30,9 +30,9 @@ foreach(name core containers algorithms simd kernels)
   endif()
 endforeach()
 
-# The three public headers, and only those others that they need.
+# The four public headers, and only those others that they need.
 target_include_directories(kqbx_framework PUBLIC "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
-set(pending kqbx.hpp plugin.hpp green.hpp)
+set(pending kqbx.hpp plugin.hpp green.hpp mpi.hpp)
 set(installed "")
 while(pending)
   list(POP_FRONT pending header)

@@ -11,3 +11,10 @@ add_dependencies(kqbx_testing kqbx_example_library kqbx_yukawa kqbx_anisotropic)
 add_test(NAME example.library COMMAND kqbx_example_library)
 set_tests_properties(example.library PROPERTIES ENVIRONMENT OMP_PROC_BIND=false
                      PASS_REGULAR_EXPRESSION "D\\[1\\] = -1.0000 inside.*u = 0.2500 at")
+
+if(KQBX_MPI)
+  add_executable(kqbx_example_ranks ranks/ranks.cpp)
+  target_link_libraries(kqbx_example_ranks PRIVATE kqbx::framework MPI::MPI_CXX)
+  kqbx_compile_options(kqbx_example_ranks)
+  add_dependencies(kqbx_testing kqbx_example_ranks)
+endif()

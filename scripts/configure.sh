@@ -11,7 +11,11 @@ packages=(g++ cmake ninja-build libeigen3-dev libfmt-dev libcli11-dev nlohmann-j
   libopenblas-openmp-dev libgtest-dev libgmock-dev libbenchmark-dev libpng-dev python3 xz-utils)
 compiler=${CXX:-g++}
 backend=$preset
+if [[ $preset == mpi || " $* " == *" -DKQBX_MPI=ON "* ]] && ! command -v mpicxx >/dev/null; then
+  packages+=(libopenmpi-dev openmpi-bin)
+fi
 case $preset in
+  mpi) backend=openmp ;;
   cuda)
     if ! command -v nvcc >/dev/null; then
       echo "kqbx: the cuda preset needs the CUDA toolkit, with nvcc on the PATH" >&2

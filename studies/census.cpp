@@ -1,33 +1,22 @@
 #include "census.hpp"
 
-#include <kqbx/potential/detail/quadrature.hpp>
-#include <kqbx/refine/stage2.hpp>
+#include <kqbx/core/detail/collectives.hpp>
 
 namespace kqbx::studies {
 namespace {
 
-Particles particles_of(Context const& context, std::string const& geometry,
-                       RefinementParameters const& parameters) {
-  Stage1 const stage1 = refine_stage1(context.load(geometry).surface, parameters, &context.monitor);
-  detail::Quadrature const quadrature(
-      stage1, {}, refine_stage2(stage1, centres_of(stage1.centres), &context.monitor),
-      parameters.quadrature_degree);
-  require_memory(50.0 * quadrature.size(), context.parameters().max_memory,
-                 "the tree of " + geometry, "take a smaller geometry");
-  return {quadrature.unplaced_positions(), stage1.centres, {}};
-}
-
 /// The mean number of sources in the cube of half side 4 sqrt(3) r / t_f around a centre.
-double mean_neighbourhood(Tree const& tree, Particles const& particles) {
-  Index const stride = (count(particles.centres) / 1000) | 1; // odd, so that both sides are met
-  Index const samples = count(particles.centres) / stride;
+double mean_neighbourhood(Tree const& tree, SampledSurface const& sampled) {
+  ExpansionBalls const centres = sampled.stage1.centres;
+  Points const sources = sampled.particles.sources;
+  Index const stride = (centres.size() / 1000) | 1; // odd, so that both sides are met
+  Index const samples = centres.size() / stride;
   Boxes const boxes = tree.boxes;
   Indices const order = tree.source_order;
   double const factor = 4 * sqrt3 / tree.parameters.confinement_factor;
   auto const counts = generate<Offset>(
       "kqbx::studies::neighbourhood", samples, KOKKOS_LAMBDA(Index i) {
-        Ball const cube{particles.centres(i * stride).centre,
-                        factor * particles.centres(i * stride).radius};
+        Ball const cube{centres(i * stride).centre, factor * centres(i * stride).radius};
         Offset inside = 0;
         walk(boxes, 0, [&](Index b) {
           Box const& box = boxes(b);
@@ -35,14 +24,13 @@ double mean_neighbourhood(Tree const& tree, Particles const& particles) {
           if (whole) inside += box.sources.size();
           if (whole || !box.touches(cube.centre, cube.radius)) return false;
           for (Index s = box.sources.begin; box.is_leaf() && s < box.sources.end; ++s) {
-            inside +=
-                max_norm(point(particles.sources, order(s)) - cube.centre) <= cube.radius ? 1 : 0;
+            inside += max_norm(point(sources, order(s)) - cube.centre) <= cube.radius ? 1 : 0;
           }
           return true;
         });
         return inside;
       });
-  return static_cast<double>(counts_to_starts(counts)) / samples;
+  return static_cast<double>(sampled.stage1.ranks().sum(counts_to_starts(counts))) / samples;
 }
 
 double longest_row(Csr<Index> const& list) {
@@ -51,18 +39,30 @@ double longest_row(Csr<Index> const& list) {
       KOKKOS_LAMBDA(Index b) { return 1.0 * list.row(b).size(); });
 }
 
-PerList<Offset> count_as_the_paper(Tree tree, InteractionLists const& lists,
+/// [box], how many of its own centres are on the interior side.
+Indices interior_centres(Tree const& own, Communicator const& ranks) {
+  Boxes const boxes = own.boxes;
+  Indices const order = own.centre_order;
+  auto counts = generate<Index>(
+      "kqbx::studies::interior", count(boxes), KOKKOS_LAMBDA(Index b) {
+        Index interior = 0;
+        for (Index c = boxes(b).own_centres().begin; c < boxes(b).own_centres().end; ++c)
+          interior += 1 - order(c) % 2;
+        return interior;
+      });
+  detail::add_up<detail::Word::index>(ranks, counts);
+  return counts;
+}
+
+PerList<Offset> count_as_the_paper(Tree tree, Indices const& interior,
+                                   InteractionLists const& lists,
                                    ListParameters const& parameters) {
   Boxes const boxes = tree.boxes;
-  Indices const order = tree.centre_order;
   tree.boxes = generate<Box>(
       "kqbx::studies::one_side", count(boxes), KOKKOS_LAMBDA(Index b) {
         Box box = boxes(b);
-        Index interior = 0;
-        for (Index c = box.own_centres().begin; c < box.own_centres().end; ++c)
-          interior += 1 - order(c) % 2;
-        box.centres = {0, interior};
-        box.suspended = interior;
+        box.centres = {0, interior(b)};
+        box.suspended = interior(b);
         return box;
       });
   PerList<Offset> counts = count_interactions(tree, lists);
@@ -78,9 +78,12 @@ PerList<Offset> count_as_the_paper(Tree tree, InteractionLists const& lists,
   return counts;
 }
 
-Json count_all(Particles const& particles, FmmParameters const& p) {
-  Tree const tree = build_tree(
-      particles, {p.max_particles.value(), p.confinement_factor, p.confinement, p.balance});
+Json count_all(SampledSurface const& sampled, FmmParameters const& p) {
+  Communicator const& ranks = sampled.stage1.ranks();
+  detail::SharedTree const shared = detail::build_shared_tree(
+      sampled.particles, {p.max_particles.value(), p.confinement_factor, p.confinement, p.balance},
+      ranks);
+  Tree const tree = shared.whole_tree();
   InteractionLists const lists = build_lists(tree, {p.min_multipole_sources.value()});
   Boxes const boxes = tree.boxes;
   double const leaf_list3 = maximum(
@@ -89,14 +92,15 @@ Json count_all(Particles const& particles, FmmParameters const& p) {
                                            lists[List::list3_far].row(b).size())
                                   : 0.0;
       });
-  Json json{{"sources", count(particles.sources)},
-            {"centres", count(particles.centres)},
+  Json json{{"sources", entry_of(boxes, 0).sources.size()},
+            {"centres", entry_of(boxes, 0).centres.size()},
             {"boxes", count(boxes)},
             {"levels", tree.levels.size()},
             {"leaf_list3", leaf_list3},
-            {"neighbourhood", mean_neighbourhood(tree, particles)}};
+            {"neighbourhood", mean_neighbourhood(shared.own, sampled)}};
   auto const interactions = count_interactions(tree, lists);
-  auto const as_paper = count_as_the_paper(tree, lists, {p.min_multipole_sources.value()});
+  auto const as_paper = count_as_the_paper(tree, interior_centres(shared.own, ranks), lists,
+                                           {p.min_multipole_sources.value()});
   for (List const list : all_lists)
     json[to_string(list)] = {interactions[list], longest_row(lists[list]), as_paper[list]};
   return json;
@@ -132,12 +136,13 @@ Parameters CensusTaker::parameters() const {
 Census CensusTaker::take(std::string const& geometry, Parameters const& parameters) {
   Json const json = context_.journal.entry(context_.key("census", geometry, parameters), [&] {
     if (geometry_ != geometry) {
-      particles_ = {};
-      particles_ = particles_of(context_, geometry, parameters.refinement);
+      sampled_ = {};
+      sampled_ = sample_surface(context_, context_.load(geometry).surface, geometry,
+                                parameters.refinement);
       geometry_ = geometry;
     }
     context_.monitor.progress("lists of " + geometry, 0);
-    return count_all(particles_, parameters.fmm);
+    return count_all(sampled_, parameters.fmm);
   });
   Census census{json["sources"],    json["centres"],      json["boxes"], json["levels"], {}, {}, {},
                 json["leaf_list3"], json["neighbourhood"]};

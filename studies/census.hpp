@@ -1,7 +1,7 @@
 // The tree and the lists of a discretization, counted and not evaluated.
 #pragma once
 
-#include "context.hpp"
+#include "sampling.hpp"
 
 namespace kqbx::studies {
 
@@ -36,7 +36,7 @@ public:
 private:
   Context& context_;
   std::string geometry_;
-  Particles particles_;
+  SampledSurface sampled_;
 };
 
 } // namespace kqbx::studies

@@ -1,5 +1,6 @@
 #include "context.hpp"
 
+#include <kqbx/core/detail/collectives.hpp>
 #include <kqbx/core/detail/text.hpp>
 #include <kqbx/io/detail/atomic_file.hpp>
 
@@ -9,9 +10,9 @@ namespace kqbx::studies {
 
 namespace fs = std::filesystem;
 
-Journal::Journal(fs::path directory, Json setting)
-    : directory_(std::move(directory)), setting_(std::move(setting)) {
-  fs::create_directories(directory_);
+Journal::Journal(fs::path directory, Json setting, Communicator ranks)
+    : directory_(std::move(directory)), setting_(std::move(setting)), ranks_(std::move(ranks)) {
+  if (ranks_.is_root()) fs::create_directories(directory_);
 }
 
 // A file has a line with all that it was made from, a line with the hash of the rest, and the rest.
@@ -26,6 +27,10 @@ fs::path Journal::file(Json const& key, std::string const& ending) const {
 }
 
 std::optional<std::string> Journal::read(Json const& key, std::string const& ending) const {
+  return detail::broadcast(ranks_, ranks_.is_root() ? read_on_root(key, ending) : std::nullopt);
+}
+
+std::optional<std::string> Journal::read_on_root(Json const& key, std::string const& ending) const {
   if (!fs::exists(file(key, ending))) return std::nullopt;
   std::string const bytes = detail::read_file(file(key, ending));
   std::size_t const start = header(key).size() + hash_of("").size() + 1;
@@ -36,6 +41,7 @@ std::optional<std::string> Journal::read(Json const& key, std::string const& end
 }
 
 void Journal::write(Json const& key, std::string const& ending, std::string_view payload) const {
+  if (!ranks_.is_root()) return;
   detail::write_file(file(key, ending),
                      header(key) + hash_of(payload) + '\n' + std::string(payload));
 }
@@ -70,6 +76,7 @@ void Journal::keep_values(Json const& key, Values const& values) const {
 }
 
 void Journal::drop_values() const {
+  if (!ranks_.is_root()) return;
   for (fs::path const& path : std::vector<fs::path>(fs::directory_iterator(directory_), {})) {
     if (path.extension() == ".values") fs::remove(path);
   }
@@ -90,7 +97,9 @@ Parameters Context::parameters() const {
 LoadedGeometry Context::load(std::string const& geometry, UrchinKind urchins) const {
   MeshOptions mesh;
   mesh.urchins = urchins;
-  return load_geometry(geometry, mesh, &monitor);
+  LoadedGeometry loaded = load_geometry(geometry, mesh, &monitor);
+  loaded.surface.ranks = options.ranks;
+  return loaded;
 }
 
 Json Context::key(std::string const& what, std::string const& geometry,

@@ -12,9 +12,10 @@ namespace kqbx::studies {
 
 /// Keeps finished pieces of work in DIRECTORY/journal, so that a study that was killed goes on
 /// where it was. A piece is taken again only for the same key, kernel and build.
+/// Only the root has the files, so finding a piece is collective.
 class Journal {
 public:
-  Journal(std::filesystem::path directory, Json setting);
+  Journal(std::filesystem::path directory, Json setting, Communicator ranks);
 
   Json entry(Json const& key, std::function<Json()> const& compute) const;
   std::optional<Json> find(Json const& key) const;
@@ -29,10 +30,12 @@ private:
   std::string header(Json const& key) const;
   std::filesystem::path file(Json const& key, std::string const& ending) const;
   std::optional<std::string> read(Json const& key, std::string const& ending) const;
+  std::optional<std::string> read_on_root(Json const& key, std::string const& ending) const;
   void write(Json const& key, std::string const& ending, std::string_view payload) const;
 
   std::filesystem::path directory_;
   Json setting_;
+  Communicator ranks_;
 };
 
 class Context {
@@ -53,7 +56,7 @@ public:
   bool is_laplace() const { return options.kernel == "laplace"; }
   /// The paper's, with what the user has overridden.
   Parameters parameters() const;
-  /// Urchins are the paper's unless told otherwise.
+  /// Urchins are the paper's unless told otherwise. The study's ranks share it.
   LoadedGeometry load(std::string const& geometry,
                       UrchinKind urchins = UrchinKind::paper_runs) const;
 

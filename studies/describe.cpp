@@ -40,8 +40,7 @@ Json describe(Parameters const& parameters) {
             {"centres", parameters.centre_set == CentreSet::used ? "used" : "all"}};
   if (parameters.panels) {
     json.update({{"far_degree", parameters.panels->far_degree},
-                 {"quad_tol", parameters.panels->tolerance},
-                 {"anisotropy", parameters.panels->anisotropy}});
+                 {"quad_tol", parameters.panels->tolerance}});
   } else {
     json.update({{"clearance_factor", r.clearance_factor},
                  {"extra_splits", r.extra_splits},

@@ -50,6 +50,7 @@ void run_one(Study const& study, Context& context, Outcome& outcome) {
   Stopwatch const stopwatch;
   Results const results = study.run(context);
   context.journal.drop_values();
+  if (!options.ranks.is_root()) return;
 
   Json verdicts = Json::array();
   outcome.text += study.name + '\n';
@@ -72,15 +73,17 @@ void run_one(Study const& study, Context& context, Outcome& outcome) {
                       {"kernel", options.kernel},
                       {"seed", options.seed},
                       {"build", build},
+                      {"ranks", options.ranks.size()},
                       {"seconds", stopwatch.seconds()},
                       {"runs", context.keys()},
                       {"verdicts", verdicts},
                       {"files", write_results(directory, results)}};
   write_file(directory / (study.name + ".manifest.json"), to_text(manifest) + '\n');
-  std::string const origin =
-      fmt::format("Size {}, kernel {}, commit {}, {} with {} threads.", size, options.kernel,
-                  build["commit"].get<std::string>(), build["back_end"].get<std::string>(),
-                  build["threads"].get<int>());
+  std::string const origin = fmt::format(
+      "Size {}, kernel {}, commit {}, {} with {} threads{}.", size, options.kernel,
+      build["commit"].get<std::string>(), build["back_end"].get<std::string>(),
+      build["threads"].get<int>(),
+      options.ranks.is_alone() ? "" : fmt::format(" on each of {} ranks", options.ranks.size()));
   write_file(section_file(directory, study), to_html(study, results, origin));
   outcome.summary["studies"][study.name] = verdicts;
 }
@@ -111,12 +114,13 @@ Outcome run_studies(std::string const& name, StudyOptions const& options, Regist
     StudyOptions own = options;
     if (chosen.size() > 1 && study.name != "plane")
       own.geometry.reset(); // Only the plane cannot make its own.
-    Context context(own, registry, monitor,
-                    Journal(section_file(options.directory, study).parent_path(), setting));
-    write_report(options.directory);
+    Context context(
+        own, registry, monitor,
+        Journal(section_file(options.directory, study).parent_path(), setting, options.ranks));
+    if (options.ranks.is_root()) write_report(options.directory);
     if (chosen.size() > 1) monitor.notice("running the study " + study.name);
     run_one(study, context, outcome);
-    write_report(options.directory);
+    if (options.ranks.is_root()) write_report(options.directory);
   }
   return outcome;
 }

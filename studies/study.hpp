@@ -20,6 +20,7 @@ struct StudyOptions {
   std::vector<int> fmm_orders;
   std::uint64_t seed = 1;
   std::function<void(Parameters&)> adjust;
+  Communicator ranks;
 };
 
 /// An empty cell is one for which there is no value.

@@ -15,7 +15,7 @@ function(kqbx_test_program target)
   kqbx_compile_options(${target})
   # The tests' own loops are light, and parsing their headers takes longer than running them.
   target_compile_options(${target} PRIVATE -O1)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 7)
   add_dependencies(${target} kqbx_counting)
 endfunction()
 
@@ -31,8 +31,8 @@ add_library(kqbx_fuzz_entry OBJECT fuzz/fuzz.cpp)
 target_link_libraries(kqbx_fuzz_entry PUBLIC kqbx::framework)
 kqbx_compile_options(kqbx_fuzz_entry)
 if(KQBX_FUZZ)
-  kqbx_test_program(kqbx_property_tests support.cpp io_test.cpp property_test.cpp tree_test.cpp
-                    fuzz/parsers.cpp)
+  kqbx_test_program(kqbx_property_tests main.cpp support.cpp io_test.cpp property_test.cpp
+                    tree_test.cpp fuzz/parsers.cpp)
   add_executable(kqbx_fuzz fuzz/parsers.cpp)
   target_link_libraries(kqbx_fuzz PRIVATE kqbx_fuzz_entry)
   target_link_options(kqbx_fuzz PRIVATE -fsanitize=fuzzer)
@@ -47,7 +47,7 @@ set_tests_properties(command.tools PROPERTIES FIXTURES_SETUP tools)
 
 function(kqbx_command_test name python)
   add_test(NAME command.${name} COMMAND ${python} -B -m unittest test_${name}
-           WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}/command")
+           WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}/tests/command")
   set_tests_properties(command.${name} PROPERTIES ENVIRONMENT
     "KQBX_BUILD_DIR=${PROJECT_BINARY_DIR};KQBX_SHARED=${KQBX_SHARED}")
 endfunction()
@@ -60,4 +60,7 @@ kqbx_command_test(other_programs "${venv}/bin/python")
 set_tests_properties(command.other_programs PROPERTIES FIXTURES_REQUIRED tools)
 if(EXISTS "${KQBX_SHARED}/meshes")
   kqbx_command_test(public_data Python3::Interpreter)
+endif()
+if(KQBX_MPI)
+  add_subdirectory(mpi)
 endif()

@@ -13,7 +13,7 @@ TEST(Refinement, UrchinsHaveThePublishedCounts) {
   for (auto const& [k, first, second] : {std::tuple{2, 1790, 13136}, std::tuple{4, 7376, 40976}}) {
     Stage1 const stage1 = refine_stage1(make_paper_urchin(k), paper_parameters().refinement);
     EXPECT_EQ(stage1.surface.size(), first);
-    EXPECT_EQ(count(refine_stage2(stage1, centres_of(stage1.centres))), second);
+    EXPECT_EQ(count(refine_stage2(stage1, centres_of(stage1.centres.all()))), second);
   }
 }
 
@@ -33,7 +33,7 @@ TEST(Refinement, BothStagesMeetTheirConditions) {
   EXPECT_THAT(to_vector(stage1.disturbance_splits), testing::Contains(testing::Gt(1)));
   for (Resolution const& r : to_vector(stage1.resolution))
     ASSERT_LE(r.scaled_curvature, p.max_scaled_curvature);
-  auto const balls = to_vector(stage1.centres);
+  auto const balls = to_vector(stage1.centres.all());
   auto const nodes = to_vector(stage1.nodes.positions);
   double least = infinity;
   for (Ball const& ball : balls) {
@@ -41,7 +41,7 @@ TEST(Refinement, BothStagesMeetTheirConditions) {
   }
   EXPECT_GT(least, 1 - p.disturbance_tolerance);
 
-  Patches const patches = refine_stage2(stage1, centres_of(stage1.centres));
+  Patches const patches = refine_stage2(stage1, centres_of(stage1.centres.all()));
   EXPECT_GT(count(patches), stage1.surface.size());
   Nodes const sources =
       sample_nodes(stage1.surface.elements, patches, xiao_gimbutas(p.quadrature_degree));
@@ -79,7 +79,7 @@ TEST(Refinement, ShrunkBallsStayInsideACube) {
   p.crowding = Crowding::shrink_balls;
   Stage1 const stage1 = refine_stage1(read_mesh(cube_obj()).surface, p);
   EXPECT_EQ(stage1.surface.size(), 48);
-  auto const balls = to_vector(stage1.centres);
+  auto const balls = to_vector(stage1.centres.all());
   for (std::size_t c = 0; c < balls.size(); c += 2)
     ASSERT_GE(0.5 - max_norm(balls[c].centre - Vec3{0.5, 0.5, 0.5}), 0.975 * balls[c].radius);
 }
@@ -93,7 +93,7 @@ TEST(Association, ServesEachNearTargetFromItsOwnSide) {
         (1 + (t % 3 == 0 ? 0 : (t % 3 == 1 ? -1 : 1) * std::pow(10, random.uniform(-12, -0.3)))) *
         random.direction();
   Association const association = associate_targets(stage1, to_points(targets), Side::mean);
-  auto const balls = to_vector(association.centres);
+  auto const balls = to_vector(association.centres.all());
   auto const services = to_vector(association.services);
   int by_node_centres = 0;
   for (std::size_t t = 0; t < targets.size(); ++t) {
@@ -105,10 +105,10 @@ TEST(Association, ServesEachNearTargetFromItsOwnSide) {
     }
     ASSERT_EQ(norm(balls[s.centre].centre) > 1, t % 3 == 2);
     ASSERT_LE(norm(targets[t] - balls[s.centre].centre), 1.001 * balls[s.centre].radius);
-    by_node_centres += s.centre < count(stage1.centres) ? 1 : 0;
+    by_node_centres += s.centre < stage1.centres.size() ? 1 : 0;
   }
   EXPECT_GT(by_node_centres, 100);
-  EXPECT_GT(count(association.centres), count(stage1.centres) + 1000);
+  EXPECT_GT(association.centres.size(), stage1.centres.size() + 1000);
   EXPECT_THAT(error_of([&] {
                 associate_targets(stage1, to_points({{}, {0, std::nan(""), 0}}), Side::mean);
               }),

@@ -106,10 +106,3 @@ Surface polynomial_sphere(Vec3 const& centre, double radius) {
 }
 
 } // namespace kqbx::test
-
-int main(int argc, char** argv) {
-  testing::InitGoogleMock(&argc, argv);
-  if (GTEST_FLAG_GET(list_tests)) return RUN_ALL_TESTS(); // This needs no GPU.
-  Kokkos::ScopeGuard const kokkos(argc, argv);
-  return RUN_ALL_TESTS();
-}

@@ -37,6 +37,16 @@ struct Range {
   Index end = 0;
   KOKKOS_INLINE_FUNCTION Index size() const { return end - begin; }
   KOKKOS_INLINE_FUNCTION bool empty() const { return end == begin; }
+  KOKKOS_INLINE_FUNCTION bool holds(Index i) const { return begin <= i && i < end; }
+  /// Those that are in `part` too, counted from its beginning.
+  KOKKOS_INLINE_FUNCTION Range within(Range const& part) const {
+    return {part.place_of(begin), part.place_of(end)};
+  }
+  /// How many of the indices are below i.
+  KOKKOS_INLINE_FUNCTION Index place_of(Index i) const {
+    if (i < begin) return 0;
+    return i < end ? i - begin : size();
+  }
 };
 
 /// The first extent of a View.

@@ -1,3 +1,4 @@
+#include <kqbx/core/detail/route.hpp>
 #include <kqbx/core/error.hpp>
 #include <kqbx/fmm/detail/stages.hpp>
 #include <kqbx/fmm/direct.hpp>
@@ -10,39 +11,42 @@ namespace kqbx {
 
 struct detail::FmmPlan {
   std::shared_ptr<Kernel const> kernel;
+  Communicator ranks;
   FmmParameters parameters;
   Index box_count = 0;
 
   PerList<Offset> interactions;
   detail::Schedule schedule;
+  detail::MultipoleRoutes multipole_routes;
+  double largest_ball = 0;
   std::vector<detail::LevelExpansions> expansions;
   Offset multipole_doubles = 0;
   Offset local_doubles = 0; // of the two successive levels that have the most
   Reals coefficients;       // from the first apply on
 
-  Indices source_places;
+  detail::Starts source_starts;
+  Index held_sources = 0;
+  std::optional<Indices> source_numbers;
 
-  // In tree order, with the numbers that they have in the input.
-
+  // In tree order, with the routes to where they were given.
   Points targets;
-  Indices target_order;
+  detail::Route target_route;
   Centres centres;
-  Indices centre_target_order;
+  detail::Route centre_target_route;
 };
 
 namespace {
 
 /// A leaf's direct work grows with the square of n_max and its translations do not, so the best
 /// n_max goes with the root of their ratio. The factor is from the n_max sweep in bench/.
-FmmParameters balanced(FmmParameters p, UnitCosts const& costs, Index sources, Index served,
-                       Index plain) {
-  Index const targets = served + plain;
+FmmParameters balanced(FmmParameters p, UnitCosts const& costs, double sources, double served,
+                       double plain) {
+  double const targets = served + plain;
   auto const mean = [&](double for_centre, double for_target) {
     return targets == 0 ? for_target : (served * for_centre + plain * for_target) / targets;
   };
   double const pair = mean(costs.source_to_centre, costs.source_to_target);
-  double const sources_per_target =
-      std::clamp(static_cast<double>(sources) / std::max(targets, 1), 1.0 / 16, 64.0);
+  double const sources_per_target = std::clamp(sources / std::max(targets, 1.0), 1.0 / 16, 64.0);
   double const leaf = 5 * std::sqrt(costs.multipole_to_local / pair) * (1 + sources_per_target) /
                       std::sqrt(sources_per_target);
   if (!p.max_particles) p.max_particles = static_cast<Index>(std::clamp(leaf, 16.0, 16384.0));
@@ -57,18 +61,28 @@ TreeParameters tree_parameters(FmmParameters const& p) {
   return {p.max_particles.value_or(1), p.confinement_factor, p.confinement, p.balance};
 }
 
-void sort_centres(detail::FmmPlan& plan, Centres const& centres, Indices const& order) {
+/// Fetches the centres with these numbers, and their targets.
+void take_centres(detail::FmmPlan& plan, Centres const& given, Indices const& numbers,
+                  detail::Starts const& centre_starts, detail::Starts const& target_starts) {
+  detail::Route const route(plan.ranks, numbers, centre_starts);
+  Index const first = target_starts[plan.ranks.rank()];
+  auto const ranges = route.fetch(generate<Range>(
+      "kqbx::fmm::centre_ranges", count(given.balls), KOKKOS_LAMBDA(Index c) {
+        return Range{first + given.starts(c), first + given.starts(c + 1)};
+      }));
   auto const served = build_csr<Index>(
-      "kqbx::fmm::centre_targets", count(order), KOKKOS_LAMBDA(Index c, RowWriter<Index> & row) {
-        Range const own = centres.targets_of(order(c));
-        for (Index t = own.begin; t < own.end; ++t) row.add(t);
+      "kqbx::fmm::centre_targets", count(ranges), KOKKOS_LAMBDA(Index c, RowWriter<Index> & row) {
+        for (Index t = ranges(c).begin; t < ranges(c).end; ++t) row.add(t);
       });
   auto const starts = generate<Index>(
       "kqbx::fmm::centre_starts", count(served.starts),
       KOKKOS_LAMBDA(Index c) { return static_cast<Index>(served.starts(c)); });
-  plan.centres = {gather(centres.balls, order), starts, gather(centres.targets, served.entries),
-                  centres.order};
-  plan.centre_target_order = served.entries;
+  plan.centre_target_route = {plan.ranks, served.entries, target_starts};
+  plan.centres = {route.fetch(given.balls), starts, plan.centre_target_route.fetch(given.targets),
+                  given.order};
+  plan.largest_ball = plan.ranks.maximum(maximum(
+      "kqbx::fmm::largest_ball", count(given.balls),
+      KOKKOS_LAMBDA(Index c) { return given.balls(c).radius; }));
 }
 
 Offset doubles_of(Kernel const& kernel, Expansions const& e) {
@@ -80,19 +94,15 @@ void choose_orders(detail::FmmPlan& plan) {
   plan.coefficients = {};
   plan.multipole_doubles = plan.local_doubles = 0;
   Offset previous_locals = 0;
-  auto const balls = plan.centres.balls;
-  double const largest_radius = maximum(
-      "kqbx::fmm::largest_ball", count(balls), KOKKOS_LAMBDA(Index c) { return balls(c).radius; });
   for (detail::LevelSchedule const& level : plan.schedule.levels) {
     auto const make = [&](ExpansionKind kind, Points const& centres, double reach) {
       ExpansionShape const shape{kind, level.radius, reach};
       int const order = plan.kernel->expansion_order(plan.parameters.fmm_order, shape);
-
       return Expansions{shape, order, centres, Rows{}};
     };
     double const corner = sqrt3 * level.radius;
     double const protrusion =
-        std::clamp(largest_radius, 0.0, corner * plan.parameters.confinement_factor);
+        std::clamp(plan.largest_ball, 0.0, corner * plan.parameters.confinement_factor);
     plan.expansions.push_back(
         {make(ExpansionKind::multipole, level.multipole_centres, corner),
          make(ExpansionKind::local, level.local_centres, corner + protrusion)});
@@ -124,39 +134,18 @@ void allocate_expansions(detail::FmmPlan& plan) {
   }
 }
 
-void require_planned(detail::FmmPlan const& plan, Sources const& sources) {
-  validate(*plan.kernel, sources);
-  if (count(sources.positions) != count(plan.source_places)) {
+Indices const& source_numbers(detail::FmmPlan const& plan) {
+  if (!plan.source_numbers)
+    throw InputError("the numbers of the sources were taken from this plan");
+  return *plan.source_numbers;
+}
+
+void require_planned(Kernel const& kernel, Sources const& sources, Index planned) {
+  validate(kernel, sources);
+  if (count(sources.positions) != planned) {
     throw InputError("there are {} sources, but the plan was made for {}", count(sources.positions),
-                     count(plan.source_places));
+                     planned);
   }
-}
-
-Indices inverse_permutation(Indices const& order) {
-  auto places = uninitialized<Indices>("kqbx::fmm::places", count(order));
-  for_each(
-      "kqbx::fmm::invert", count(order), KOKKOS_LAMBDA(Index i) { places(order(i)) = i; });
-  return places;
-}
-
-Columns gather_rows(Columns const& values, Indices const& order) {
-  if (count(values) == 0) return values;
-  auto result = uninitialized<Columns>("kqbx::fmm::strengths", count(order), values.extent(1));
-  for_each(
-      "kqbx::fmm::sort_strengths", count(order), KOKKOS_LAMBDA(Index i) {
-        for (std::size_t k = 0; k < values.extent(1); ++k) result(i, k) = values(order(i), k);
-      });
-  return result;
-}
-
-Field in_input_order(Field const& sorted, Indices const& order) {
-  Rows const from = sorted.values;
-  auto const to = uninitialized<Rows>("kqbx::field", count(from), from.extent(1));
-  for_each(
-      "kqbx::fmm::unsort", count(order), KOKKOS_LAMBDA(Index i) {
-        for (std::size_t k = 0; k < from.extent(1); ++k) to(order(i), k) = from(i, k);
-      });
-  return {sorted.quantity, to};
 }
 
 } // namespace
@@ -169,31 +158,42 @@ void validate(FmmParameters const& parameters) {
 }
 
 Fmm::Fmm(std::shared_ptr<Kernel const> kernel, Points const& sources, Centres const& centres,
-         Points const& targets, FmmParameters const& parameters, Monitor* monitor)
+         Points const& targets, FmmParameters const& parameters, Monitor* monitor,
+         Communicator const& ranks)
     : plan_(std::make_unique<detail::FmmPlan>()) {
   validate(parameters);
   validate(centres);
   detail::FmmPlan& plan = *plan_;
   plan.kernel = std::move(kernel);
-  plan.parameters = balanced(parameters, plan.kernel->costs(centres.order, parameters.fmm_order),
-                             count(sources), count(centres.targets), count(targets));
-  Tree tree;
-  {
+  plan.ranks = ranks;
+  detail::ParticleStarts const given{detail::starts_of(ranks, count(sources), "sources"),
+                                     detail::starts_of(ranks, count(centres.balls), "centres"),
+                                     detail::starts_of(ranks, count(targets), "targets")};
+  detail::Starts const served = detail::starts_of(ranks, count(centres.targets), "targets");
+  UnitCosts const costs = plan.kernel->costs(centres.order, parameters.fmm_order);
+  plan.parameters =
+      balanced(parameters, costs, given.sources.back(), served.back(), given.targets.back());
+  detail::SharedTree const shared = [&] {
     Stage const timer(monitor, "tree");
     timer.progress(0);
-    tree = build_tree({sources, centres.balls, targets}, tree_parameters(plan.parameters));
-    plan.box_count = count(tree.boxes);
-    plan.source_places = inverse_permutation(tree.source_order);
-    plan.target_order = tree.target_order;
-    plan.targets = gather(targets, tree.target_order);
-    sort_centres(plan, centres, tree.centre_order);
-  }
+    return detail::build_shared_tree({sources, centres.balls, targets},
+                                     tree_parameters(plan.parameters), ranks);
+  }();
   Stage const timer(monitor, "lists");
   timer.progress(0);
-  InteractionLists const lists = build_lists(
-      tree, {*plan.parameters.min_multipole_sources, plan.kernel->traits().max_box_radius});
-  plan.interactions = count_interactions(tree, lists);
-  plan.schedule = detail::make_schedule(tree, lists, plan.centres.starts);
+  detail::EssentialTree const essential = detail::take_share(
+      shared, given, centres.starts,
+      {*plan.parameters.min_multipole_sources, plan.kernel->traits().max_box_radius}, costs, ranks);
+  plan.box_count = count(shared.whole);
+  plan.interactions = essential.interactions;
+  plan.source_starts = given.sources;
+  plan.source_numbers = essential.tree.source_order;
+  plan.held_sources = count(essential.tree.source_order);
+  plan.target_route = {ranks, essential.tree.target_order, given.targets};
+  plan.targets = plan.target_route.fetch(targets);
+  take_centres(plan, centres, essential.tree.centre_order, given.centres, served);
+  plan.schedule = detail::make_schedule(essential, plan.centres.starts, ranks);
+  plan.multipole_routes = {ranks, essential.requests, plan.schedule};
   choose_orders(plan);
 }
 
@@ -202,7 +202,8 @@ Fmm& Fmm::operator=(Fmm&& other) noexcept = default;
 Fmm::~Fmm() = default;
 
 FmmParameters const& Fmm::parameters() const { return plan_->parameters; }
-Indices const& Fmm::source_places() const { return plan_->source_places; }
+
+Index Fmm::held_sources() const { return plan_->held_sources; }
 Index Fmm::box_count() const { return plan_->box_count; }
 double Fmm::expansion_bytes() const {
   return sizeof(double) * static_cast<double>(plan_->multipole_doubles + plan_->local_doubles);
@@ -222,11 +223,25 @@ void Fmm::set_order(int fmm_order) {
 }
 
 Sources Fmm::sort(Sources const& sources) const {
-  require_planned(*plan_, sources);
-  Indices const order = inverse_permutation(plan_->source_places);
-  return {gather(sources.positions, order), gather_rows(sources.charges, order),
-          gather_rows(sources.dipoles, order),
-          sources.has_dipoles() ? gather(sources.directions, order) : Points{}};
+  Communicator const& ranks = plan_->ranks;
+  detail::Starts const& starts = plan_->source_starts;
+  require_planned(*plan_->kernel, sources, starts[ranks.rank() + 1] - starts[ranks.rank()]);
+  detail::Route const route(ranks, source_numbers(*plan_), starts);
+  auto const strengths = [&](Columns const& given) {
+    if (ranks.all(count(given) == 0)) return Columns{};
+    if (count(given) != count(sources.positions))
+      throw InputError("all ranks with sources have to give charges, or none; and so for dipoles");
+    int const parts = parts_of(plan_->kernel->traits().scalar);
+    return route.fetch(count(given) > 0 ? given : Columns("kqbx::fmm::strengths", 0, parts));
+  };
+  return {route.fetch(sources.positions), strengths(sources.charges), strengths(sources.dipoles),
+          ranks.all(!sources.has_dipoles()) ? Points{} : route.fetch(sources.directions)};
+}
+
+Indices Fmm::take_source_numbers() {
+  Indices numbers = source_numbers(*plan_);
+  plan_->source_numbers.reset();
+  return numbers;
 }
 
 FmmFields Fmm::apply(Sources const& sorted, Quantity quantity, Monitor* monitor) {
@@ -238,29 +253,33 @@ std::vector<FmmFields> Fmm::apply(Sources const& sorted, Quantity quantity,
                                   Monitor* monitor) {
   detail::FmmPlan& plan = *plan_;
   Kernel const& kernel = *plan.kernel;
-  require_planned(plan, sorted);
+  require_planned(kernel, sorted, plan.held_sources);
   if (quantity == Quantity::radial_derivative && count(plan.targets) > 0) {
     throw InputError("a radial derivative needs a centre, but {} targets have none",
                      count(plan.targets));
   }
-  detail::Pass pass{kernel,          plan.schedule,
-                    plan.expansions, sorted,
-                    plan.targets,    make_field(kernel, quantity, count(plan.targets)),
-                    plan.centres,    {},
+  detail::Pass pass{kernel,
+                    plan.schedule,
+                    plan.multipole_routes,
+                    plan.expansions,
+                    sorted,
+                    plan.targets,
+                    make_field(kernel, quantity, count(plan.targets)),
+                    plan.centres,
+                    {},
                     monitor};
   for (int const order : qbx_orders) {
     require_between("the QBX order (--qbx-order)", order, 0, max_qbx_order);
     pass.truncations.push_back({order, make_field(kernel, quantity, count(plan.centres.targets))});
   }
-  if (part != FieldPart::far) add_near_field(pass);
-  if (part != FieldPart::near) {
-    allocate_expansions(plan);
-    add_far_field(pass);
-  }
-  Field const at_targets = in_input_order(pass.target_field, plan.target_order);
+  if (part != FieldPart::near) allocate_expansions(plan);
+  add_field(pass, part);
+  Stage const timer(monitor, "results");
+  Field const at_targets{quantity, plan.target_route.deliver(pass.target_field.values)};
   std::vector<FmmFields> fields;
   for (auto const& served : pass.truncations)
-    fields.push_back({at_targets, in_input_order(served.field, plan.centre_target_order)});
+    fields.push_back(
+        {at_targets, {quantity, plan.centre_target_route.deliver(served.field.values)}});
   return fields;
 }
 

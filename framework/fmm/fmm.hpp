@@ -50,22 +50,34 @@ struct StageWork {
 };
 
 /// Plans once (stage 1 of the algorithm), and applies often (stages 2 to 9).
+///
+/// With several ranks, each gives any part of the particles, and gets the fields at its own
+/// targets. Planning, sort() and apply() are then collective.
 class Fmm {
 public:
   /// Either of `centres` and `targets` may be empty. Each ball must hold its targets.
   Fmm(std::shared_ptr<Kernel const> kernel, Points const& sources, Centres const& centres,
-      Points const& targets, FmmParameters const& parameters, Monitor* monitor = nullptr);
+      Points const& targets, FmmParameters const& parameters, Monitor* monitor = nullptr,
+      Communicator const& ranks = {});
   Fmm(Fmm&& other) noexcept;
   Fmm& operator=(Fmm&& other) noexcept;
   ~Fmm();
 
   /// With nothing left to choose.
   FmmParameters const& parameters() const;
-  /// [source], its place in tree order.
-  Indices const& source_places() const;
-  /// `sources`, in tree order.
+  /// The sources that apply() takes on this rank, in tree order.
   Sources sort(Sources const& sources) const;
+  /// [place in that order], the source's number, counted rank after rank. This is for a caller with
+  /// very many sources, who writes them there at once. The plan keeps no copy, and cannot sort
+  /// after it.
+  Indices take_source_numbers();
   Index box_count() const;
+
+  // These four are of this rank's share.
+
+  /// Those whose multipoles it forms, and those that act on its targets directly or through locals.
+  Index held_sources() const;
+
   /// What the expansions take, from the first apply on.
   double expansion_bytes() const;
   PerList<Offset> const& interactions() const;
@@ -76,8 +88,7 @@ public:
   /// Changes p_fmm, and keeps the tree and the lists.
   void set_order(int fmm_order);
 
-  /// `sorted` holds the plan's sources in tree order, so that a caller with very many of them can
-  /// write strengths there at once.
+  /// `sorted` is laid out as sort() does it.
   FmmFields apply(Sources const& sorted, Quantity quantity = Quantity::value,
                   Monitor* monitor = nullptr);
   /// For several QBX orders, which share the expansions and the field at the ordinary targets.

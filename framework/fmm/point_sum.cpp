@@ -17,9 +17,11 @@ FmmParameters point_sum_parameters(double tolerance, Sources const& sources, Qua
 }
 
 Field point_sum(std::shared_ptr<Kernel const> kernel, Sources const& sources, Points const& targets,
-                double tolerance, Quantity quantity, Monitor* monitor) {
-  Fmm fmm(std::move(kernel), sources.positions, {}, targets,
-          point_sum_parameters(tolerance, sources, quantity), monitor);
+                double tolerance, Quantity quantity, Monitor* monitor, Communicator const& ranks) {
+  FmmParameters p = point_sum_parameters(tolerance, sources, quantity);
+  p.fmm_order =
+      static_cast<int>(ranks.maximum(p.fmm_order)); // A rank may have no sources to tell it by.
+  Fmm fmm(std::move(kernel), sources.positions, {}, targets, p, monitor, ranks);
   return fmm.apply(fmm.sort(sources), quantity, monitor).targets;
 }
 

@@ -10,8 +10,10 @@ namespace kqbx {
 FmmParameters point_sum_parameters(double tolerance, Sources const& sources,
                                    Quantity quantity = Quantity::value);
 
-/// Plans and applies once. A source at a target gives it nothing.
+/// Plans and applies once. A source at a target gives it nothing. With several ranks, each gives
+/// any part of the sources and of the targets.
 Field point_sum(std::shared_ptr<Kernel const> kernel, Sources const& sources, Points const& targets,
-                double tolerance, Quantity quantity = Quantity::value, Monitor* monitor = nullptr);
+                double tolerance, Quantity quantity = Quantity::value, Monitor* monitor = nullptr,
+                Communicator const& ranks = {});
 
 } // namespace kqbx

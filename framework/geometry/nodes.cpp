@@ -34,6 +34,7 @@ void detail::sample_into(Nodes const& nodes, Elements const& elements, Patches c
         needs_frames ? patch.interpolate_frames() : patch.interpolate_positions();
         for (Index i = 0; i < n; ++i) {
           Index const place = count(places) > 0 ? places(p * n + i) : p * n + i;
+          if (place < 0) continue;
           if (count(nodes.positions) > 0) set_point(nodes.positions, place, patch.position(i));
           if (!needs_frames) continue;
           auto const f = patch.frame(i);

@@ -99,9 +99,12 @@ Surface interpolate_shape(std::shared_ptr<Shape const> shape, Patches const& cha
 }
 
 Surface restrict_surface(Surface const& surface, Patches const& patches, int shape_degree) {
-  if (!surface.shape) return {restrict_polynomials(surface.elements, patches), nullptr, {}};
-  return interpolate_shape(surface.shape, compose(surface.charts, patches), shape_degree,
-                           vioreanu_rokhlin(shape_degree).nodes);
+  Surface result = surface.shape
+                       ? interpolate_shape(surface.shape, compose(surface.charts, patches),
+                                           shape_degree, vioreanu_rokhlin(shape_degree).nodes)
+                       : Surface{restrict_polynomials(surface.elements, patches), nullptr, {}};
+  result.ranks = surface.ranks;
+  return result;
 }
 
 } // namespace kqbx

@@ -1,6 +1,7 @@
 // Surfaces made of curved triangles.
 #pragma once
 
+#include <kqbx/core/communicator.hpp>
 #include <kqbx/core/points.hpp>
 #include <kqbx/geometry/patch.hpp>
 
@@ -49,6 +50,9 @@ struct Surface {
   Elements elements;
   std::shared_ptr<Shape const> shape; // null if the polynomials are the surface
   Patches charts;                     // with a shape: [element], its place in the shape's charts
+  /// The ranks that each hold this surface, and share the work on it. All that takes a surface or
+  /// what was made from it is then collective.
+  Communicator ranks = {};
 
   Index size() const { return elements.size(); }
 };

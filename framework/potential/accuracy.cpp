@@ -19,11 +19,11 @@ double fmm_ratio(double confinement_factor) { return 0.27 + 0.29 * confinement_f
 double digits_of(double tolerance) { return -std::log10(tolerance); }
 
 /// The lowest degree with which an element serves its own centres after the fewest splits.
-int own_quadrature_degree(Parameters const& p, int lowest, double tolerance) {
-  for (double radius = p.refinement.radius_factor / p.panels->anisotropy;; radius *= 2) {
-    for (int degree = lowest; degree <= max_quadrature_degree; ++degree) {
+int own_quadrature_degree(Parameters const& p, double anisotropy) {
+  for (double radius = p.refinement.radius_factor / anisotropy;; radius *= 2) {
+    for (int degree = p.panels->far_degree; degree <= max_quadrature_degree; ++degree) {
       if (quadrature_error(degree - p.refinement.target_degree / 3, p.qbx_order, 0.9 * radius,
-                           radius) <= tolerance)
+                           radius) <= p.panels->tolerance)
         return degree;
     }
     if (radius > 0.3) return max_quadrature_degree;
@@ -62,6 +62,7 @@ struct Request {
                                   op.output == Output::value ? 0 : 1);
     if (accuracy.adjust) accuracy.adjust(p);
     validate(p);
+    p.max_memory = geometry.surface.ranks.minimum(p.max_memory);
     return p;
   }
 
@@ -98,7 +99,9 @@ double element_bytes(Parameters const& p) {
 Discretization try_degree(Request const& request, int degree, double cost_limit, Monitor* monitor) {
   Parameters const p = request.parameters(degree);
   RefinementParameters limited = p.refinement;
-  double const affordable = p.max_memory / element_bytes(p);
+  Communicator const& ranks = request.geometry.surface.ranks;
+  double const bytes = ranks.on_machine(element_bytes(p) / ranks.size());
+  double const affordable = p.max_memory / bytes;
   limited.max_elements = static_cast<Index>(std::max(
       1.0, std::min({1.0 * limited.max_elements, affordable, cost_limit / element_cost(p)})));
   SplitRule rule;
@@ -110,7 +113,7 @@ Discretization try_degree(Request const& request, int degree, double cost_limit,
         static_cast<Index>(std::min(1.0 * p.refinement.max_elements, affordable));
     return {p, stage1};
   } catch (TooManyElements const& error) {
-    require_memory(error.needed() * element_bytes(p), p.max_memory,
+    require_memory(error.needed() * bytes, p.max_memory,
                    fmt::format("{:.0f} or more elements", error.needed()),
                    "raise --tol, lower the wavenumber or --quad-degree, or take a coarser mesh");
     throw;
@@ -165,7 +168,7 @@ Parameters parameters_for(double tolerance, int target_degree, KernelTraits cons
   Parameters p;
   p.qbx_order = target_degree + 3 + derivatives;
   p.panels = PanelParameters{std::min(2 * target_degree + 4, max_quadrature_degree),
-                             std::max(inner, 1e-15), FarField::centres, anisotropy(traits)};
+                             std::max(inner, 1e-15)};
   p.fmm.confinement_factor = 0.3;
   p.fmm.fmm_order =
       std::max(3, static_cast<int>(std::ceil(std::log(inner / 10 / fmm_constant) /
@@ -176,7 +179,7 @@ Parameters parameters_for(double tolerance, int target_degree, KernelTraits cons
   // A one-sided limit smooths away what varies much within a ball, and would leave the highest
   // modes of an element nearly undetermined. So balls shrink as the degree grows.
   r.radius_factor = std::clamp(1.5 / target_degree, 0.15, 0.35);
-  r.quadrature_degree = own_quadrature_degree(p, p.panels->far_degree, p.panels->tolerance);
+  r.quadrature_degree = own_quadrature_degree(p, anisotropy(traits));
   r.max_scaled_curvature = 1.5;
   // A centre sees the gaps between the interpolants of a shape, some 40 times magnified.
   r.shape_tolerance = std::max(inner / 1000, 3e-14);

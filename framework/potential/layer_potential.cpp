@@ -2,7 +2,6 @@
 #include <kqbx/fmm/direct.hpp>
 #include <kqbx/potential/detail/stored_correction.hpp>
 #include <kqbx/potential/layer_potential.hpp>
-#include <kqbx/refine/stage2.hpp>
 
 namespace kqbx {
 
@@ -11,6 +10,8 @@ struct detail::PotentialPlan {
   Monitor* monitor;
   PlanSize size;
   Stage1 stage1;
+  Ownership ownership;
+  Route halo; // to the elements that have sources on this rank
   Evaluations evaluations;
   Quadrature quadrature;
   std::optional<NearCorrection> correction;
@@ -18,34 +19,53 @@ struct detail::PotentialPlan {
   Parameters parameters;
   Rows mode_table;
   std::optional<StoredCorrection> stored;
-  Operator stored_operator;
+  std::optional<Operator> stored_operator; // on all ranks, though some may have nothing to store
 };
 
 namespace {
 
-void require_density(Stage1 const& stage1, Values const& density) {
-  if (count(density) == 0) return;
-  if (count(density) != stage1.nodes.size()) {
-    throw InputError("the density has {} values, but the refined surface has {} nodes",
-                     count(density), stage1.nodes.size());
-  }
-  Indices const bad = select(
-      "kqbx::potential::not_finite", count(density),
-      KOKKOS_LAMBDA(Index i) { return !math::is_finite(magnitude(density(i))); });
-  if (count(bad) > 0) {
-    throw InputError("the density is not finite at node {}, {}", entry_of(bad, 0),
-                     to_string(to_vector(gather(stage1.nodes.positions, slice(bad, 0, 1)))[0]));
-  }
+void require_size(Values const& values, Index nodes, std::string_view holder) {
+  if (count(values) != nodes)
+    throw InputError("the density has {} values, but {} {} nodes", count(values), holder, nodes);
 }
 
-/// The density, or nothing if these parts of it are zero.
-Values unless_zero(Values const& density, Range parts) {
+void require_part(detail::PotentialPlan const& plan, Values const& part) {
+  require_size(part, count(plan.ownership.elements()) * plan.stage1.nodes.per_element,
+               "this rank's elements have");
+}
+
+/// This rank's part of a density that all ranks were given.
+Values take_part(LayerPotential const& potential, Communicator const& ranks,
+                 Values const& density) {
+  detail::require_same(ranks, "density", density);
+  return potential.own_part(density);
+}
+
+void require_finite_part(detail::PotentialPlan const& plan, Values const& part) {
+  Indices const bad = select(
+      "kqbx::potential::not_finite", count(part),
+      KOKKOS_LAMBDA(Index i) { return !math::is_finite(magnitude(part(i))); });
+  if (count(bad) == 0) return;
+  Indices const first = gather(plan.ownership.nodes(), slice(bad, 0, 1));
+  throw InputError("the density is not finite at node {}, {}", entry_of(first, 0),
+                   to_string(to_vector(gather(plan.stage1.nodes.positions, first))[0]));
+}
+
+/// Those of the elements that have sources here, from each rank's part of a density.
+Rows held_modes(detail::PotentialPlan const& plan, Values const& part, Range parts) {
+  return plan.halo.fetch(detail::density_modes(plan.mode_table, part, parts));
+}
+
+/// Nothing if these real or imaginary parts of the density are zero on all ranks.
+std::optional<Rows> modes_unless_zero(detail::PotentialPlan const& plan, Values const& part,
+                                      Range parts) {
   double const size = maximum(
-      "kqbx::potential::is_zero", count(density), KOKKOS_LAMBDA(Index i) {
-        return (parts.begin == 0 ? math::fabs(density(i).real()) : 0) +
-               (parts.end == 2 ? math::fabs(density(i).imag()) : 0);
+      "kqbx::potential::is_zero", count(part), KOKKOS_LAMBDA(Index i) {
+        return (parts.begin == 0 ? math::fabs(part(i).real()) : 0) +
+               (parts.end == 2 ? math::fabs(part(i).imag()) : 0);
       });
-  return size > 0 ? density : Values{};
+  if (plan.stage1.ranks().all(size <= 0)) return std::nullopt;
+  return held_modes(plan, part, parts);
 }
 
 bool takes_points(Parameters const& parameters) {
@@ -82,31 +102,32 @@ void reserve(PlanSize& size, Parameters const& parameters, double bytes, std::st
                  "coarser mesh or fewer targets");
 }
 
-/// `whole` is the density of the stored operator, if that is what is applied.
+/// From this rank's part of the densities to its part of the outputs. `stored` is the density of
+/// the stored operator, if that is what is applied.
 std::vector<Table> run(detail::PotentialPlan& plan, Densities const& densities, Output output,
-                       std::vector<int> const& orders, FieldPart part, Values const& whole) {
+                       std::vector<int> const& orders, FieldPart part,
+                       std::optional<Values> const& stored) {
   Stage const timer(plan.monitor, "apply");
-  require_density(plan.stage1, densities.single_layer);
-  require_density(plan.stage1, densities.double_layer);
+  require_finite_part(plan, densities.single_layer);
+  require_finite_part(plan, densities.double_layer);
   std::vector<Table> results;
   for (int const order : orders) {
     require_between("the QBX order of an apply", order, 0,
                     plan.correction ? plan.parameters.qbx_order : max_qbx_order);
     results.emplace_back("kqbx::potential", count(plan.evaluations.rows), columns_of(output));
   }
-  if (count(plan.evaluations.rows) == 0 || orders.empty()) return results;
+  if (count(plan.evaluations.association.targets) == 0 || orders.empty()) return results;
   if (output == Output::normal_derivative)
     plan.evaluations.association = locate_far_targets(plan.stage1, plan.evaluations.association);
 
   // A real kernel takes the real and the imaginary part in turn.
   int const step = parts_of(plan.kernel->traits().scalar);
   for (Range parts{0, step}; parts.begin < 2; parts = {parts.end, parts.end + step}) {
-    auto const modes = [&](Values const& density) {
-      return detail::density_modes(plan.mode_table, unless_zero(density, parts), parts);
-    };
-    Rows const single_layer = modes(densities.single_layer);
-    Rows const double_layer = modes(densities.double_layer);
-    if (count(single_layer) == 0 && count(double_layer) == 0) continue;
+    auto const charges = modes_unless_zero(plan, densities.single_layer, parts);
+    auto const dipoles = modes_unless_zero(plan, densities.double_layer, parts);
+    if (!charges && !dipoles) continue;
+    Rows const single_layer = charges.value_or(Rows{});
+    Rows const double_layer = dipoles.value_or(Rows{});
     Sources const sources = [&] {
       Stage const interpolation(plan.monitor, "interpolation");
       return plan.quadrature.sources(single_layer, double_layer);
@@ -119,9 +140,10 @@ std::vector<Table> run(detail::PotentialPlan& plan, Densities const& densities, 
     for (std::size_t k = 0; at_points && k < orders.size(); ++k)
       fields[k].centre_targets =
           make_field(*plan.kernel, quantity, count(plan.evaluations.centres.targets));
-    if (count(whole) > 0) {
+    if (stored) {
       Stage const correction(plan.monitor, "near_correction");
-      plan.stored->add(modes(whole), fields[0].centre_targets);
+      Rows const modes = held_modes(plan, *stored, parts);
+      if (plan.stored) plan.stored->add(modes, fields[0].centre_targets);
     } else if (plan.correction && part != FieldPart::far) {
       plan.correction->add(*plan.kernel, single_layer, double_layer, orders, fields, plan.monitor);
     }
@@ -132,6 +154,29 @@ std::vector<Table> run(detail::PotentialPlan& plan, Densities const& densities, 
     }
   }
   return results;
+}
+
+Values apply_operator(detail::PotentialPlan& plan, Operator const& op, Values const& part) {
+  if (op.output == Output::value_and_gradient)
+    throw InputError("a value and gradient have four columns: pass the density as a Table");
+  return column(run(plan, densities_of(op, part), op.output, {plan.parameters.qbx_order},
+                    FieldPart::whole,
+                    plan.stored_operator == op ? std::optional(part) : std::nullopt)[0],
+                0);
+}
+
+/// The elements whose densities this rank needs. Its quadratures learn where their modes will be.
+Indices held_elements(Index elements, detail::Quadrature& far,
+                      std::optional<detail::NearCorrection>& correction) {
+  std::vector<detail::Quadrature*> quadratures{&far};
+  if (correction) {
+    for (auto& part : correction->parts()) quadratures.push_back(&part.quadrature);
+  }
+  Marks const marks("kqbx::potential::held", elements);
+  for (auto const* const quadrature : quadratures) quadrature->mark_elements(marks);
+  Selection const held = members_of(marks);
+  for (auto* const quadrature : quadratures) quadrature->set_rows(held.places);
+  return held.members;
 }
 
 } // namespace
@@ -147,6 +192,10 @@ LayerPotential::LayerPotential(std::shared_ptr<Kernel const> kernel, Stage1 cons
                                Association const& targets, Parameters parameters,
                                Monitor* monitor) {
   validate(parameters);
+  if (targets.centres.at_nodes() > 0 && targets.centres.at_nodes() != 2 * stage1.nodes.size())
+    throw InputError("the targets were associated with another discretization");
+  Communicator const& ranks = stage1.ranks();
+  parameters.max_memory = ranks.minimum(parameters.max_memory);
   if (takes_points(parameters)) {
     if (!targets.at_nodes) throw InputError("a far field at points needs the nodes as targets");
     parameters.centre_set = CentreSet::used;
@@ -156,31 +205,38 @@ LayerPotential::LayerPotential(std::shared_ptr<Kernel const> kernel, Stage1 cons
   KernelTraits const traits = kernel->traits();
   double const source_bytes = 64 + 16 * parts_of(traits.scalar);
   PlanSize size;
-  reserve(size, parameters, 200.0 * stage1.nodes.size() + 400.0 * count(targets.targets),
+  reserve(size, parameters,
+          ranks.on_machine(100.0 * (stage1.nodes.size() + count(targets.targets)) +
+                           (100.0 * stage1.nodes.size() + 300.0 * count(targets.targets)) /
+                               ranks.size()),
           fmt::format("{} targets", count(targets.targets)));
-  auto evaluations = detail::arrange_evaluations(targets, traits.conormal, parameters.centre_set,
-                                                 parameters.qbx_order);
-  size.centres = count(evaluations.centres.balls);
+  detail::Ownership const ownership(stage1);
+  auto evaluations = detail::arrange_evaluations(targets, ownership, traits.conormal,
+                                                 parameters.centre_set, parameters.qbx_order);
+  auto const total = [&](Offset own) { return static_cast<Index>(ranks.sum(own)); };
+  size.centres = total(count(evaluations.centres.balls));
   std::optional<detail::NearCorrection> correction;
-  Patches patches = whole_elements(stage1.surface.size());
+  Patches patches = gather(whole_elements(stage1.surface.size()), ownership.elements());
   if (parameters.panels) {
-    Panels const panels = find_panels(stage1, detail::evaluation_balls(evaluations),
-                                      parameters.qbx_order, *parameters.panels, monitor);
-    size.stage2_elements = panels.leaves;
-    size.panel_sources = panels.sources();
-    reserve(size, parameters, source_bytes * static_cast<double>(size.panel_sources),
+    Panels const panels =
+        find_panels(stage1, detail::evaluation_balls(evaluations), parameters.qbx_order,
+                    *parameters.panels, anisotropy(traits), monitor);
+    size.stage2_elements = stage1.surface.size() + total(panels.leaves - stage1.surface.size());
+    size.panel_sources = ranks.sum(panels.sources());
+    reserve(size, parameters,
+            ranks.on_machine(source_bytes * static_cast<double>(panels.sources())),
             fmt::format("{} panel sources", size.panel_sources));
     correction.emplace(stage1, traits.conormal, evaluations, panels, parameters.panels->far_field);
   } else {
-    patches = refine_stage2(stage1, evaluations.resolved, monitor);
-    size.stage2_elements = count(patches);
+    patches = refine_own_elements(stage1, targets, ownership, parameters.centre_set, monitor);
+    size.stage2_elements = total(count(patches));
   }
 
   detail::Quadrature quadrature(stage1, traits.conormal, patches,
                                 parameters.panels ? parameters.panels->far_degree
                                                   : stage1.parameters.quadrature_degree);
-  size.sources = quadrature.size();
-  reserve(size, parameters, source_bytes * quadrature.size(),
+  size.sources = ranks.sum(Offset{quadrature.size()});
+  reserve(size, parameters, ranks.on_machine(source_bytes * quadrature.size()),
           fmt::format("{} sources", size.sources));
   FmmParameters fmm_parameters = parameters.fmm;
   if (parameters.acceleration == Acceleration::none)
@@ -191,16 +247,21 @@ LayerPotential::LayerPotential(std::shared_ptr<Kernel const> kernel, Stage1 cons
   };
   Fmm fmm(kernel, positions(), takes_points(parameters) ? Centres{} : evaluations.centres,
           takes_points(parameters) ? evaluations.centres.targets : evaluations.plain_targets,
-          fmm_parameters, monitor);
+          fmm_parameters, monitor, ranks);
   size.boxes = fmm.box_count();
-  reserve(size, parameters, fmm.expansion_bytes(), fmt::format("{} boxes", size.boxes));
+  reserve(size, parameters, ranks.on_machine(fmm.expansion_bytes()),
+          fmt::format("{} boxes", size.boxes));
   Stage const timer(monitor, "sources");
-  quadrature.place(fmm.source_places());
+  quadrature.hold(fmm.take_source_numbers(), ranks);
   quadrature.prepare(false);
+  detail::Route const halo =
+      ownership.route_to(held_elements(stage1.surface.size(), quadrature, correction));
   detail::PotentialPlan plan{std::move(kernel),
                              monitor,
                              size,
                              stage1,
+                             ownership,
+                             halo,
                              std::move(evaluations),
                              std::move(quadrature),
                              std::move(correction),
@@ -222,17 +283,39 @@ Table LayerPotential::apply(Densities const& densities, Output output) {
 
 std::vector<Table> LayerPotential::apply(Densities const& densities, Output output,
                                          std::vector<int> const& qbx_orders, FieldPart part) {
-  return run(*plan_, densities, output, qbx_orders, part, {});
+  Communicator const& ranks = plan_->stage1.ranks();
+  std::vector<Table> outputs = run(*plan_,
+                                   {take_part(*this, ranks, densities.single_layer),
+                                    take_part(*this, ranks, densities.double_layer)},
+                                   output, qbx_orders, part, {});
+  for (Table& table : outputs) table = whole_output(plan_->evaluations, table, ranks);
+  return outputs;
 }
 
 Values LayerPotential::apply(Operator const& op, Values const& density) {
-  if (op.output == Output::value_and_gradient)
-    throw InputError("a value and gradient have four columns: pass the density as a Table");
   if (count(density) == 0) throw InputError("the density is empty");
-  bool const is_stored = plan_->stored && op == plan_->stored_operator;
-  return column(run(*plan_, densities_of(op, density), op.output, {plan_->parameters.qbx_order},
-                    FieldPart::whole, is_stored ? density : Values{})[0],
-                0);
+  Communicator const& ranks = plan_->stage1.ranks();
+  Table const part = as_table(apply_operator(*plan_, op, take_part(*this, ranks, density)));
+  return column(whole_output(plan_->evaluations, part, ranks), 0);
+}
+
+Indices const& LayerPotential::own_elements() const { return plan_->ownership.elements(); }
+
+Values LayerPotential::own_part(Values const& whole) const {
+  if (count(whole) > 0) require_size(whole, plan_->stage1.nodes.size(), "the refined surface has");
+  return plan_->ownership.own_part(whole);
+}
+
+Values LayerPotential::whole(Values const& part) const {
+  require_part(*plan_, part);
+  return plan_->ownership.whole(part);
+}
+
+Values LayerPotential::apply_to_part(Operator const& op, Values const& part) {
+  if (!plan_->evaluations.association.at_nodes)
+    throw InputError("an apply to a rank's part needs the nodes as targets");
+  require_part(*plan_, part);
+  return apply_operator(*plan_, op, part);
 }
 
 Table LayerPotential::apply(Operator const& op, Table const& densities) {
@@ -253,10 +336,11 @@ bool LayerPotential::store_near_field(Operator const& op, double spare) {
   detail::Evaluations const& e = plan.evaluations;
   Quantity const quantity = detail::quantity_for(e, op.output);
   bool const real_factors = op.single_layer.imag() == 0 && op.double_layer.imag() == 0;
-  if (!plan.correction || plan.correction->parts().empty() || !traits.has_entries ||
+  Communicator const& ranks = plan.stage1.ranks();
+  if (!plan.correction || ranks.all(plan.correction->parts().empty()) || !traits.has_entries ||
       quantity == Quantity::value_and_gradient ||
       (traits.scalar == Scalar::real && !real_factors) ||
-      (op.single_layer == 0.0 && op.double_layer == 0.0) || !e.one_to_one) {
+      (op.single_layer == 0.0 && op.double_layer == 0.0) || !ranks.all(e.one_to_one)) {
     return false;
   }
   // The terms that a far field at points adds and takes away again are large for D'.
@@ -267,16 +351,17 @@ bool LayerPotential::store_near_field(Operator const& op, double spare) {
                              : detail::Precision::double_;
   auto const bytes = static_cast<double>(
       detail::StoredCorrection::bytes(*plan.correction, traits.scalar, precision));
-  if (plan.size.bytes + bytes + spare > plan.parameters.max_memory) return false;
+  if (plan.size.bytes + ranks.on_machine(bytes + spare) > plan.parameters.max_memory) return false;
 
-  Values const ones("kqbx::potential::ones", plan.stage1.nodes.size());
+  Values const ones("kqbx::potential::ones", count(own_elements()) * plan.stage1.nodes.per_element);
   Kokkos::deep_copy(ones, Value(1, 0));
   Densities const factors = densities_of(op, ones);
-  auto const modes = [&](Values const& density) {
-    return detail::density_modes(plan.mode_table, density, {0, parts_of(traits.scalar)});
-  };
-  plan.stored.emplace(*plan.correction, *plan.kernel, modes(factors.single_layer),
-                      modes(factors.double_layer), quantity, precision, plan.monitor);
+  Range const parts{0, parts_of(traits.scalar)};
+  Rows const single_layer = modes_unless_zero(plan, factors.single_layer, parts).value_or(Rows{});
+  Rows const double_layer = modes_unless_zero(plan, factors.double_layer, parts).value_or(Rows{});
+  if (!plan.correction->parts().empty())
+    plan.stored.emplace(*plan.correction, *plan.kernel, single_layer, double_layer, quantity,
+                        precision, plan.monitor);
   plan.stored_operator = op;
   for (auto& part : plan.correction->parts()) part.quadrature.release();
   return true;
@@ -285,7 +370,8 @@ bool LayerPotential::store_near_field(Operator const& op, double spare) {
 void LayerPotential::set_fmm_order(int fmm_order) {
   double const before = plan_->fmm.expansion_bytes();
   plan_->fmm.set_order(fmm_order);
-  reserve(plan_->size, plan_->parameters, plan_->fmm.expansion_bytes() - before,
+  reserve(plan_->size, plan_->parameters,
+          plan_->stage1.ranks().on_machine(plan_->fmm.expansion_bytes() - before),
           fmt::format("expansions of order {}", fmm_order));
 }
 

@@ -43,15 +43,18 @@ struct Densities {
 };
 Densities densities_of(Operator const& op, Values const& density);
 
+/// Over all ranks. Panels that several of them make count for each.
 struct PlanSize {
   Index stage2_elements = 0;
   Offset sources = 0; // of the FMM
   Offset panel_sources = 0;
   Index centres = 0;
   Index boxes = 0;
-  double bytes = 0; // an estimate, for both layers
+  double bytes = 0; // an estimate, for both layers, on the fullest machine
 };
 
+/// If the surface has several ranks, all of them pass the same arguments and get the same results,
+/// and each does its share of the work.
 class LayerPotential {
 public:
   /// Of `parameters`, the refinement is not used: `stage1` has its own. The monitor has to
@@ -74,10 +77,21 @@ public:
   /// Several densities: the result has the columns of the first, then those of the second, ...
   Table apply(Operator const& op, Table const& densities);
 
+  // For an iteration whose vectors are divided among the ranks. A rank's part of a vector is its
+  // values at the nodes of own_elements().
+
+  /// In ascending order.
+  Indices const& own_elements() const;
+  Values own_part(Values const& whole) const;
+  Values whole(Values const& part) const;
+  /// From this rank's part of the density, its part of the output. The targets have to be the
+  /// nodes.
+  Values apply_to_part(Operator const& op, Values const& part);
+
   /// Stores the panels' part of this operator as a matrix, which makes each later
   /// apply(op, Values) cheaper. It does nothing, and returns false, without panels, if a centre
-  /// has several targets or a target none, or if the matrix would pass the memory limit less
-  /// `spare`.
+  /// has several targets or a target none, or if the matrix and `spare` bytes on each rank would
+  /// pass the memory limit.
   bool store_near_field(Operator const& op, double spare = 0);
 
   /// Keeps the tree and the lists.

@@ -11,7 +11,7 @@ void validate(Parameters const& parameters) {
   if (!parameters.panels) return;
   require_between("the far-field quadrature degree (--far-degree)", parameters.panels->far_degree,
                   1, max_quadrature_degree);
-  require_between("the anisotropy of the kernel", parameters.panels->anisotropy, 1.0, 100.0);
+
   require_between("the quadrature tolerance (--quad-tol)", parameters.panels->tolerance, 1e-16,
                   0.1);
 }

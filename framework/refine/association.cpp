@@ -1,3 +1,4 @@
+#include <kqbx/core/detail/collectives.hpp>
 #include <kqbx/core/error.hpp>
 #include <kqbx/refine/association.hpp>
 #include <kqbx/refine/detail/fit_balls.hpp>
@@ -38,11 +39,11 @@ struct Need {
   detail::BallRequest request;
 };
 
-Array<Need> locate(Stage1 const& stage1, Association const& result, Side side) {
+Array<Need> locate(Stage1 const& stage1, Points const& targets, Array<Service> const& services,
+                   Side side) {
   auto const resolution = stage1.resolution;
   auto const p = stage1.parameters;
-  auto const targets = result.targets;
-  auto const services = result.services;
+
   auto const reach = generate<double>(
       "kqbx::associate::danger", count(resolution),
       KOKKOS_LAMBDA(Index e) { return p.danger_factor * resolution(e).stretch; });
@@ -86,26 +87,33 @@ Array<Need> locate(Stage1 const& stage1, Association const& result, Side side) {
 
 /// [need], the closest stage-1 centre on its side whose ball holds its target, or -1.
 Indices covering_centres(Stage1 const& stage1, Array<Need> const& needs) {
-  auto const centres = stage1.centres;
   double const widening = 1 + stage1.parameters.association_tolerance;
   auto const points = generate<Ball>(
       "kqbx::associate::points", count(needs), KOKKOS_LAMBDA(Index i) {
         return Ball{needs(i).request.target, 0};
       });
-  auto const balls = generate<Ball>(
-      "kqbx::associate::balls", count(centres), KOKKOS_LAMBDA(Index c) {
-        return Ball{centres(c).centre, widening * centres(c).radius};
-      });
+  Reals const radii = stage1.centres.radii;
+  double const margin = (widening - 1) * maximum(
+                                             "kqbx::associate::largest", count(radii),
+                                             KOKKOS_LAMBDA(Index e) { return radii(e); });
+  Indices const near = stage1.centres.near(generate<Ball>(
+      "kqbx::associate::region", count(needs), KOKKOS_LAMBDA(Index i) {
+        return Ball{points(i).centre, margin};
+      }));
+  Array<Ball> const balls = stage1.centres.gather(near);
+  for_each(
+      "kqbx::associate::widen", count(balls),
+      KOKKOS_LAMBDA(Index k) { balls(k).radius *= widening; });
   Csr<Index> const covering = overlapping_balls(points, balls);
   return generate<Index>(
       "kqbx::associate::covering", count(needs), KOKKOS_LAMBDA(Index i) {
         Index best = -1;
         double least = infinity;
-        for (Index const c : covering.row(i)) {
-          double const distance = norm(centres(c).centre - points(i).centre);
-          if ((c % 2 == 1) == (needs(i).request.sign > 0) && distance < least) {
+        for (Index const k : covering.row(i)) {
+          double const distance = norm(balls(k).centre - points(i).centre);
+          if ((near(k) % 2 == 1) == (needs(i).request.sign > 0) && distance < least) {
             least = distance;
-            best = c;
+            best = near(k);
           }
         }
         return best;
@@ -128,12 +136,14 @@ Association associate_nodes(Stage1 const& stage1, Side side) {
 Association associate_targets(Stage1 const& stage1, Points const& targets, Side side,
                               Monitor* monitor) {
   Stage const timer(monitor, "association");
+  Communicator const& ranks = stage1.ranks();
   require_finite(targets);
+  detail::require_same(ranks, "targets", targets);
+  Points const part = gather(targets, iota(ranks.part_of(count(targets))));
   auto const services = generate<Service>(
-      "kqbx::associate::services", count(targets), KOKKOS_LAMBDA(Index) { return Service{}; });
+      "kqbx::associate::services", count(part), KOKKOS_LAMBDA(Index) { return Service{}; });
   Association result{targets, services, stage1.centres};
-  Array<Need> const needs = locate(stage1, result, side);
-  if (count(needs) == 0) return result;
+  Array<Need> const needs = locate(stage1, part, services, side);
   Indices const chosen = covering_centres(stage1, needs);
 
   Indices const unserved = select(
@@ -141,9 +151,12 @@ Association associate_targets(Stage1 const& stage1, Points const& targets, Side 
   auto const requests = generate<detail::BallRequest>(
       "kqbx::associate::requests", count(unserved),
       KOKKOS_LAMBDA(Index i) { return needs(unserved(i)).request; });
-  auto const extra = detail::fit_balls(ClosestPoints(stage1.surface.elements), requests,
-                                       stage1.parameters.disturbance_tolerance);
-  Index const first_extra = count(stage1.centres);
+  auto const extra = count(requests) == 0
+                         ? Array<Ball>{}
+                         : detail::fit_balls(ClosestPoints(stage1.surface.elements), requests,
+                                             stage1.parameters.disturbance_tolerance);
+  Index const first_extra =
+      stage1.centres.size() + detail::starts_of(ranks, count(extra), "centres")[ranks.rank()];
   for_each(
       "kqbx::associate::choose_extra", count(unserved), KOKKOS_LAMBDA(Index i) {
         if (extra(i).radius > 0) chosen(unserved(i)) = first_extra + i;
@@ -153,7 +166,8 @@ Association associate_targets(Stage1 const& stage1, Points const& targets, Side 
         Service& service = services(needs(i).target);
         (needs(i).second ? service.second_centre : service.centre) = chosen(i);
       });
-  result.centres = concatenate<Ball>("kqbx::associate::centres", {stage1.centres, extra});
+  result.services = detail::gather_all(ranks, services);
+  result.centres.extra = detail::gather_all(ranks, extra);
   return result;
 }
 
@@ -164,7 +178,9 @@ Association locate_far_targets(Stage1 const& stage1, Association const& associat
       KOKKOS_LAMBDA(Index t) { return known(t).location == Location::far; });
   if (count(far) == 0) return association;
   Points const points = gather(association.targets, far);
-  auto const feet = ClosestPoints(stage1.surface.elements).anywhere(points);
+  Points const part = gather(points, iota(stage1.ranks().part_of(count(far))));
+  auto const feet =
+      detail::gather_all(stage1.ranks(), ClosestPoints(stage1.surface.elements).anywhere(part));
   auto const services = concatenate<Service>("kqbx::associate::services", {known});
   for_each(
       "kqbx::associate::locate", count(far), KOKKOS_LAMBDA(Index i) {

@@ -22,7 +22,7 @@ struct Association {
   Array<Service> services; // [target]
   /// Those of stage 1, then the extra ones. A ball of radius 0 serves no target: it marks one that
   /// takes plain quadrature, which stage 2 has to make fine enough.
-  Array<Ball> centres;
+  ExpansionBalls centres;
   bool at_nodes = false; // whether the targets are the stage-1 nodes
 };
 

@@ -8,7 +8,7 @@ namespace kqbx {
 namespace {
 
 constexpr int rungs = 3;
-constexpr int deepest_level = 48;
+constexpr int deepest_panel = 48;
 
 /// A lattice of points on a patch, by which its distance from a centre is judged.
 struct Probes {
@@ -132,19 +132,14 @@ Array<Use> with_rungs(Array<Use> const& uses, int lowest, int highest) {
 
 /// The patches that `uses` name. Their numbers there become places in the result.
 Patches compact(Patches const& patches, Array<Use> const& uses) {
-  Indices const numbers("kqbx::panels::numbers", count(patches));
+  Marks const used("kqbx::panels::used", count(patches));
   for_each(
-      "kqbx::panels::mark", count(uses), KOKKOS_LAMBDA(Index i) {
-        if (numbers(uses(i).patch) == 0) Kokkos::atomic_fetch_max(&numbers(uses(i).patch), 1);
-      });
-  Patches kept = gather(patches, select(
-                                     "kqbx::panels::kept", count(patches),
-                                     KOKKOS_LAMBDA(Index p) { return numbers(p) != 0; }));
-  counts_to_starts(numbers);
+      "kqbx::panels::mark", count(uses), KOKKOS_LAMBDA(Index i) { used.add(uses(i).patch); });
+  Selection const kept = members_of(used);
   for_each(
       "kqbx::panels::renumber", count(uses),
-      KOKKOS_LAMBDA(Index i) { uses(i).patch = numbers(uses(i).patch); });
-  return kept;
+      KOKKOS_LAMBDA(Index i) { uses(i).patch = kept.places(uses(i).patch); });
+  return gather(patches, kept.members);
 }
 
 PanelSet make_set(int degree, double sign, Patches const& patches, Array<Use> const& uses,
@@ -172,8 +167,9 @@ Offset Panels::sources() const {
 }
 
 Panels find_panels(Stage1 const& stage1, Array<Ball> const& balls, int qbx_order,
-                   PanelParameters const& parameters, Monitor* monitor) {
+                   PanelParameters const& parameters, double anisotropy, Monitor* monitor) {
   Stage const timer(monitor, "stage2");
+  require_between("the anisotropy of the kernel", anisotropy, 1.0, 100.0);
   Elements const& elements = stage1.surface.elements;
   int const coarse = parameters.far_degree;
   int const fine = std::max(coarse, stage1.parameters.quadrature_degree);
@@ -181,10 +177,9 @@ Panels find_panels(Stage1 const& stage1, Array<Ball> const& balls, int qbx_order
                       stage1.parameters.target_degree,
                       qbx_order,
                       parameters.tolerance,
-                      parameters.anisotropy,
+                      anisotropy,
                       parameters.far_field == FarField::points
-                          ? parameters.anisotropy *
-                                std::pow(parameters.tolerance / 3, -1.0 / (qbx_order + 1))
+                          ? anisotropy * std::pow(parameters.tolerance / 3, -1.0 / (qbx_order + 1))
                           : 1};
 
   Panels panels{{}, elements.size()};
@@ -194,7 +189,7 @@ Panels find_panels(Stage1 const& stage1, Array<Ball> const& balls, int qbx_order
   std::vector<Array<Use>> settled;
   for (Index depth = 0, first = 0; count(level) > 0; ++depth) {
     timer.progress(depth / (depth + 1.0));
-    if (depth > deepest_level) {
+    if (depth > deepest_panel) {
       Index const element = entry_of(level, 0).element;
       throw InputError("stage-2 refinement cannot end: a centre lies on the surface near {}, in "
                        "input element {}",

@@ -44,7 +44,6 @@ struct PanelParameters {
   int far_degree = 18;     // of the rule that the FMM gets
   double tolerance = 1e-8; // for quadrature_error
   FarField far_field = FarField::centres;
-  double anisotropy = 1; // of the kernel; distances count for so many times less
 };
 
 /// The panels of one rule.
@@ -63,8 +62,10 @@ struct Panels {
 };
 
 /// `balls` are centres with the distance of their targets, or targets with radius 0. The finest
-/// rule has the quadrature degree of `stage1`.
+/// rule has the quadrature degree of `stage1`. Distances count for `anisotropy` times less; it is
+/// the kernel's.
 Panels find_panels(Stage1 const& stage1, Array<Ball> const& balls, int qbx_order,
-                   PanelParameters const& parameters, Monitor* monitor = nullptr);
+                   PanelParameters const& parameters, double anisotropy,
+                   Monitor* monitor = nullptr);
 
 } // namespace kqbx

@@ -1,3 +1,4 @@
+#include <kqbx/core/detail/collectives.hpp>
 #include <kqbx/core/error.hpp>
 #include <kqbx/refine/detail/fit_balls.hpp>
 #include <kqbx/refine/stage1.hpp>
@@ -17,15 +18,15 @@ KOKKOS_INLINE_FUNCTION detail::BallRequest node_request(Nodes const& nodes, Inde
           centre % 2 == 0 ? -1.0 : 1.0, 0, radius};
 }
 
-Array<Ball> place_centres(Stage1 const& stage) {
-  auto const nodes = stage.nodes;
+ExpansionBalls place_centres(Stage1 const& stage) {
   auto const resolution = stage.resolution;
   double const factor = stage.parameters.radius_factor;
-  return generate<Ball>(
-      "kqbx::stage1::centres", Offset{2} * nodes.size(), KOKKOS_LAMBDA(Index c) {
-        return node_request(nodes, c, factor * resolution(c / 2 / nodes.per_element).stretch)
-            .ball();
-      });
+  return {stage.nodes,
+          generate<double>(
+              "kqbx::stage1::radii", count(resolution),
+              KOKKOS_LAMBDA(Index e) { return factor * resolution(e).stretch; }),
+          {},
+          {}};
 }
 
 enum class Room : std::uint8_t {
@@ -40,9 +41,11 @@ Array<Room> inspect_balls(Stage1 const& stage) {
   PointSearch const search(nodes.positions);
   double const inner = 1 - stage.parameters.disturbance_tolerance;
   double const outer = stage.parameters.crowding == Crowding::shrink_balls ? 1.25 : inner;
-  auto room = uninitialized<Array<Room>>("kqbx::stage1::room", count(centres));
+  Range const part = stage.ranks().part_of(centres.size());
+  auto const room = uninitialized<Array<Room>>("kqbx::stage1::room", part.size());
   for_each_uneven(
-      "kqbx::stage1::inspect", count(centres), KOKKOS_LAMBDA(Index c) {
+      "kqbx::stage1::inspect", part.size(), KOKKOS_LAMBDA(Index i) {
+        Index const c = part.begin + i;
         Ball const ball = centres(c);
         Vec3 const normal = point(nodes.normals, c / 2);
         Room found = Room::free;
@@ -53,9 +56,9 @@ Array<Room> inspect_balls(Stage1 const& stage) {
             found = Room::doubtful;
           }
         });
-        room(c) = found;
+        room(i) = found;
       });
-  return room;
+  return detail::gather_all(stage.ranks(), room);
 }
 
 Indices disturbed_elements(Stage1 const& stage, Array<Room> const& room) {
@@ -82,12 +85,15 @@ void shrink_crowded_balls(Stage1& stage, Array<Room> const& room) {
       });
   auto const fitted = detail::fit_balls(ClosestPoints(stage.surface.elements), requests,
                                         stage.parameters.disturbance_tolerance);
+  Array<std::uint8_t> const halvings("kqbx::stage1::halvings", centres.size());
   for_each(
       "kqbx::stage1::shrink", count(suspects), KOKKOS_LAMBDA(Index i) {
-        room(suspects(i)) =
-            fitted(i).radius < centres(suspects(i)).radius ? Room::disturbed : Room::free;
-        centres(suspects(i)) = fitted(i);
+        Index const c = suspects(i);
+        for (double radius = fitted(i).radius; radius < centres(c).radius; radius *= 2)
+          ++halvings(c);
+        room(c) = halvings(c) > 0 ? Room::disturbed : Room::free;
       });
+  stage.centres.halvings = halvings;
   stage.crowded = disturbed_elements(stage, room);
 }
 
@@ -199,6 +205,7 @@ Stage1 refine_sizes(Surface const& input, RefinementParameters const& parameters
   validate(parameters);
   Stage1 stage;
   stage.parameters = parameters;
+  detail::require_same(input.ranks, "surface", input.elements.coefficients);
   require_room(stage, input.size());
   require_nondegenerate(input);
   stage.input = input;

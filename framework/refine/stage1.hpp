@@ -3,8 +3,8 @@
 
 #include <kqbx/core/error.hpp>
 #include <kqbx/core/monitor.hpp>
-#include <kqbx/geometry/nodes.hpp>
 #include <kqbx/refine/closest_point.hpp>
+#include <kqbx/refine/expansion_balls.hpp>
 #include <kqbx/refine/parameters.hpp>
 
 #include <functional>
@@ -34,9 +34,11 @@ struct Stage1 {
   Patches origins;              // [element], its place in the input surface
   Array<Resolution> resolution; // [element]
   Nodes nodes;                  // of the target degree; densities are values at these
-  Array<Ball> centres;          // [2 node] on the interior side, [2 node + 1] on the exterior
-  Indices crowded;              // the elements with a ball that had to be shrunk
-  Indices disturbance_splits;   // [element], how many of its splits were for disturbance
+  ExpansionBalls centres;
+  Indices crowded;            // the elements with a ball that had to be shrunk
+  Indices disturbance_splits; // [element], how many of its splits were for disturbance
+
+  Communicator const& ranks() const { return input.ranks; }
 };
 
 /// Splits elements until they are small enough for their curvature, the wavelength and the

@@ -54,14 +54,19 @@ Indices crowded_patches(detail::PatchSampler const& sampler, PointSearch const& 
 } // namespace
 
 Patches refine_stage2(Stage1 const& stage1, Points const& centres, Monitor* monitor) {
+  return refine_stage2(stage1, iota(stage1.surface.size()), centres, monitor);
+}
+
+Patches refine_stage2(Stage1 const& stage1, Indices const& elements, Points const& centres,
+                      Monitor* monitor) {
   Stage const timer(monitor, "stage2");
   RefinementParameters const& p = stage1.parameters;
-  Elements const& elements = stage1.surface.elements;
-  detail::PatchSampler const sampler(elements, p.query_nodes == QueryNodes::quadrature
-                                                   ? xiao_gimbutas(p.quadrature_degree).nodes
-                                                   : vioreanu_rokhlin(p.target_degree).nodes);
+  detail::PatchSampler const sampler(stage1.surface.elements,
+                                     p.query_nodes == QueryNodes::quadrature
+                                         ? xiao_gimbutas(p.quadrature_degree).nodes
+                                         : vioreanu_rokhlin(p.target_degree).nodes);
   PointSearch const search(centres);
-  Patches patches = whole_elements(elements.size());
+  Patches patches = gather(whole_elements(stage1.surface.size()), elements);
   for (Indices fresh = iota(count(patches)); count(fresh) > 0;) {
     timer.progress(1 - static_cast<double>(count(fresh)) / count(patches));
     Indices const marked =
@@ -70,7 +75,7 @@ Patches refine_stage2(Stage1 const& stage1, Points const& centres, Monitor* moni
       Index const element = entry_of(patches, entry_of(deep, 0)).element;
       throw InputError("stage-2 refinement cannot end: a centre lies on the surface near {}, in "
                        "input element {}",
-                       to_string(element_location(elements, element)),
+                       to_string(element_location(stage1.surface.elements, element)),
                        entry_of(stage1.origins, element).element);
     }
     auto const next = split(patches, marked);

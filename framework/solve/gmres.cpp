@@ -1,3 +1,4 @@
+#include <kqbx/core/detail/collectives.hpp>
 #include <kqbx/core/error.hpp>
 #include <kqbx/core/parallel.hpp>
 #include <kqbx/solve/gmres.hpp>
@@ -26,7 +27,7 @@ KOKKOS_INLINE_FUNCTION Kokkos::pair<Index, Index> block_range(Index block, Index
 }
 
 /// The inner products of the first `size` vectors of the basis with w.
-Coefficients project(Table const& basis, Index size, Values const& w) {
+Coefficients project(Table const& basis, Index size, Values const& w, Communicator const& ranks) {
   Values const conjugate = generate<Value>(
       "kqbx::gmres::conjugate", count(w), KOKKOS_LAMBDA(Index i) { return Kokkos::conj(w(i)); });
   Values const partial("kqbx::gmres::partial", Offset{blocks_of(count(w))} * size);
@@ -42,6 +43,7 @@ Coefficients project(Table const& basis, Index size, Values const& w) {
   auto const host = to_vector(partial);
   for (std::size_t i = 0; i < host.size(); ++i)
     products[i % size] += std::conj(to_complex(host[i]));
+  detail::add_up(ranks, products);
   return products;
 }
 
@@ -59,12 +61,12 @@ void add_combination(Values const& w, double sign, Table const& basis,
       });
 }
 
-double norm_of(Values const& x) {
-  double const size = largest(x);
+double norm_of(Values const& x, Communicator const& ranks) {
+  double const size = ranks.maximum(largest(x));
   if (size == 0 || !std::isfinite(size)) return size;
-  return size * std::sqrt(sum<double>(
+  return size * std::sqrt(ranks.sum(sum<double>(
                     "kqbx::gmres::norm", count(x),
-                    KOKKOS_LAMBDA(Index i) { return squared_magnitude(x(i) / size); }));
+                    KOKKOS_LAMBDA(Index i) { return squared_magnitude(x(i) / size); })));
 }
 
 /// The Hessenberg least-squares problem, kept triangular by Givens rotations.
@@ -135,8 +137,10 @@ private:
 
 class Iteration {
 public:
-  Iteration(LinearOperator const& apply, Values const& rhs, GmresOptions const& options)
-      : apply_(apply), rhs_(rhs), rhs_norm_(norm_of(rhs)), options_(options) {}
+  Iteration(LinearOperator const& apply, Values const& rhs, GmresOptions const& options,
+            Communicator const& ranks)
+      : apply_(apply), rhs_(rhs), rhs_norm_(norm_of(rhs, ranks)), options_(options), ranks_(ranks) {
+  }
 
   GmresResult run(Values const& guess) {
     result_.solution = Values("kqbx::gmres::solution", count(rhs_));
@@ -145,9 +149,9 @@ public:
     if (count(guess) > 0) result_.solution = combine(1, guess);
     basis_ = uninitialized<Table>("kqbx::gmres::basis", count(rhs_),
                                   std::min(options_.restart, options_.max_iterations) + 1);
-    for (bool from_zero = count(guess) == 0;; from_zero = false) {
+    for (bool from_zero = ranks_.all(count(guess) == 0);; from_zero = false) {
       Values const residual = from_zero ? rhs_ : combine(1, rhs_, -1, apply_(result_.solution));
-      double const length = norm_of(residual);
+      double const length = norm_of(residual, ranks_);
       result_.residual = length / rhs_norm_;
       if (result_.residual <= options_.tolerance || cycle(residual, length)) return result_;
     }
@@ -163,11 +167,11 @@ private:
       w = combine(1, apply_(column(basis_, j)));
       Coefficients products(j + 1);
       for (int pass = 0; pass < 2; ++pass) { // Classical Gram-Schmidt is accurate when done twice.
-        Coefficients const more = project(basis_, j + 1, w);
+        Coefficients const more = project(basis_, j + 1, w, ranks_);
         add_combination(w, -1, basis_, more);
         for (Index i = 0; i <= j; ++i) products[i] += more[i];
       }
-      length = norm_of(w);
+      length = norm_of(w, ranks_);
       bool const advanced = problem.add_column(products, length);
       result_.residual = problem.residual() / rhs_norm_;
       history_.push_back(result_.residual);
@@ -195,6 +199,7 @@ private:
   Values rhs_;
   double rhs_norm_;
   GmresOptions const& options_;
+  Communicator const& ranks_;
   Table basis_;
   std::vector<double> history_;
   GmresResult result_;
@@ -203,12 +208,12 @@ private:
 } // namespace
 
 GmresResult gmres(LinearOperator const& apply, Values const& rhs, Values const& guess,
-                  GmresOptions const& options) {
+                  GmresOptions const& options, Communicator const& ranks) {
   require_between("the GMRES tolerance (--gmres-tol)", options.tolerance, 0.0, 1.0);
   require_between("the number of iterations (--max-iterations)", options.max_iterations, 1,
                   1'000'000);
   require_between("the restart length (--restart)", options.restart, 1, 10'000);
-  return Iteration(apply, rhs, options).run(guess);
+  return Iteration(apply, rhs, options, ranks).run(guess);
 }
 
 } // namespace kqbx

@@ -1,6 +1,7 @@
 // Restarted GMRES. Its results do not depend on the number of threads.
 #pragma once
 
+#include <kqbx/core/communicator.hpp>
 #include <kqbx/potential/values.hpp>
 
 #include <functional>
@@ -29,7 +30,8 @@ struct GmresResult {
 };
 
 /// `guess` may be empty. For a right-hand side of zeros the operator is never called.
+/// With several ranks, each has a part of every vector.
 GmresResult gmres(LinearOperator const& apply, Values const& rhs, Values const& guess,
-                  GmresOptions const& options);
+                  GmresOptions const& options, Communicator const& ranks = {});
 
 } // namespace kqbx

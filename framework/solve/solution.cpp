@@ -1,5 +1,6 @@
 #include <kqbx/fmm/detail/schedule.hpp>
 #include <kqbx/fmm/direct.hpp>
+#include <kqbx/potential/detail/ownership.hpp>
 #include <kqbx/potential/detail/quadrature.hpp>
 #include <kqbx/solve/detail/formulation.hpp>
 
@@ -73,8 +74,10 @@ Values Solution::far_field(Points const& directions) const {
   if (traits.scalar != Scalar::complex) throw InputError("this kernel has no far-field pattern");
   Stage const timer(s.monitor, "far_field");
   int const degree = s.parameters.refinement.target_degree;
-  detail::Quadrature quadrature(s.stage1, traits.conormal, whole_elements(s.stage1.surface.size()),
-                                std::min(2 * degree + 4, max_quadrature_degree));
+  detail::Quadrature quadrature(
+      s.stage1, traits.conormal,
+      gather(whole_elements(s.stage1.surface.size()), detail::Ownership(s.stage1).elements()),
+      std::min(2 * degree + 4, max_quadrature_degree));
   Densities const layers = densities_of(s.representation, s.density);
   Sources const sources =
       quadrature.sources(detail::density_modes(degree, layers.single_layer, {0, 2}),
@@ -83,6 +86,7 @@ Values Solution::far_field(Points const& directions) const {
   s.kernel->far_field(Exec{}, sources, detail::all_pairs(count(directions), quadrature.size()),
                       unit_directions(directions), field);
   Rows const rows = field.values;
+  detail::add_up<detail::Word::real>(s.stage1.ranks(), rows);
   return generate<Value>(
       "kqbx::solution::far_field", count(rows),
       KOKKOS_LAMBDA(Index i) { return Value(rows(i, 0), rows(i, 1)); });

@@ -1,19 +1,20 @@
+#include <kqbx/core/detail/collectives.hpp>
 #include <kqbx/potential/detail/error_model.hpp>
 #include <kqbx/solve/detail/formulation.hpp>
 
 namespace kqbx {
 namespace {
 
-Values weighted(Values const& values, Reals const& weights) {
+Values weighted(Values const& values, Values const& weights) {
   return generate<Value>(
       "kqbx::solve::weighted", count(values),
-      KOKKOS_LAMBDA(Index i) { return values(i) * math::sqrt(weights(i)); });
+      KOKKOS_LAMBDA(Index i) { return values(i) * math::sqrt(weights(i).real()); });
 }
 
-Values unweighted(Values const& values, Reals const& weights) {
+Values unweighted(Values const& values, Values const& weights) {
   return generate<Value>(
       "kqbx::solve::unweighted", count(values),
-      KOKKOS_LAMBDA(Index i) { return values(i) / math::sqrt(weights(i)); });
+      KOKKOS_LAMBDA(Index i) { return values(i) / math::sqrt(weights(i).real()); });
 }
 
 class Solver {
@@ -72,6 +73,7 @@ private:
   /// Solves on one discretization, and tells whether there are errors to refine by.
   bool round(Stage1 const& stage1) {
     Values const data = problem_.data.sample(stage1);
+    detail::require_same(stage1.ranks(), "boundary data", data);
     if (!std::isfinite(largest(data))) throw InputError("the boundary data are not finite");
     detail::Regions const regions(geometry_.topology, stage1, problem_.side);
     if (is_neumann() && traits_.constants_solve)
@@ -93,8 +95,10 @@ private:
       Parameters fast = solved_.parameters;
       if (fast.panels) fast.panels->far_field = FarField::points;
       LayerPotential potential(solved_.kernel, stage1, nodes, fast, solved_.monitor);
-      GmresOptions const gmres_options = plan_gmres(potential.size(), stage1.nodes.size());
-      double const basis_bytes = 16.0 * stage1.nodes.size() * (gmres_options.restart + 8);
+      double const vector_bytes = 16.0 * count(potential.own_elements()) * stage1.nodes.per_element;
+      GmresOptions const gmres_options =
+          plan_gmres(potential.size(), stage1.ranks().on_machine(vector_bytes));
+      double const basis_bytes = vector_bytes * (gmres_options.restart + 8);
       report.stored_near_field = options_.near_field == NearField::stored &&
                                  potential.store_near_field(equation, basis_bytes);
       adopt(stage1, regions, {});
@@ -117,13 +121,13 @@ private:
     solved_.density = density;
   }
 
-  GmresOptions plan_gmres(PlanSize const& size, Index unknowns) const {
+  GmresOptions plan_gmres(PlanSize const& size, double vector_bytes) const {
     // What GMRES leaves of the residual is rough, and a derivative magnifies it.
     double const usual =
         std::max(accuracy_.tolerance / (output_ == Output::value ? 20 : 1000), 1e-14);
     GmresOptions g{
         options_.gmres_tolerance.value_or(usual), options_.max_iterations, options_.restart, {}};
-    double const vector_bytes = 16.0 * unknowns;
+
     require_memory(size.bytes + 18 * vector_bytes, solved_.parameters.max_memory,
                    "the plan with ten Krylov vectors", "raise --tol, or take a coarser mesh");
     g.restart = static_cast<int>(
@@ -137,30 +141,35 @@ private:
   }
 
   /// The density's mean on each region takes the place of the null space.
-  void add_null_space(Values const& result, Values const& density) const {
+  void add_null_space(detail::Regions const& regions, Values const& result,
+                      Values const& density) const {
     if (has_null_space())
-      solved_.regions.add(result, problem_.side == Side::interior ? 0.5 : -0.5,
-                          solved_.regions.means(density));
+      regions.add(result, problem_.side == Side::interior ? 0.5 : -0.5, regions.means(density));
   }
 
   /// The unknowns are weighted so that their norm is that of L^2 (Bremer, 2012).
   void iterate(LayerPotential& potential, Operator const& equation, Values const& data,
                Values const& guess, GmresOptions const& gmres_options) {
     Stage const timer(solved_.monitor, "gmres");
-    Reals const weights = solved_.stage1.nodes.weights;
-    LinearOperator const plain = [&](Values const& x) {
+    Stage1 const& stage1 = solved_.stage1;
+    Values const weights = potential.own_part(to_values(stage1.nodes.weights));
+    detail::Regions const regions = solved_.regions.part(potential.own_elements(), stage1.ranks());
+    LinearOperator const on_part = [&](Values const& x) {
       Values const density = unweighted(x, weights);
-      Values const result = potential.apply(equation, density);
-      add_null_space(result, density);
+      Values const result = potential.apply_to_part(equation, density);
+      add_null_space(regions, result, density);
       return weighted(result, weights);
     };
     LinearOperator const intercepted = [&](Values const& x) {
-      return options_.intercept(plain, x);
+      auto const on_whole = [&](Values const& y) {
+        return potential.whole(on_part(potential.own_part(y)));
+      };
+      return potential.own_part(options_.intercept(on_whole, potential.whole(x)));
     };
-    GmresResult const result =
-        gmres(options_.intercept ? intercepted : plain, weighted(data, weights),
-              weighted(guess, weights), gmres_options);
-    solved_.density = unweighted(result.solution, weights);
+    GmresResult const result = gmres(
+        options_.intercept ? intercepted : on_part, weighted(potential.own_part(data), weights),
+        weighted(potential.own_part(guess), weights), gmres_options, stage1.ranks());
+    solved_.density = potential.whole(unweighted(result.solution, weights));
     solved_.report.outcome = result.outcome;
     solved_.report.iterations += result.iterations;
     solved_.report.residual = result.residual;
@@ -183,7 +192,7 @@ private:
     Table const comparison =
         as_table(LayerPotential(solved_.kernel, stage1, nodes, lower, solved_.monitor)
                      .apply(equation, solved_.density));
-    add_null_space(column(comparison, 0), solved_.density);
+    add_null_space(solved_.regions, column(comparison, 0), solved_.density);
     Operator wanted = solved_.representation;
     wanted.output = output_;
     Operator const unit = is_neumann() ? Operator::S() : Operator::D();

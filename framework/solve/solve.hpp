@@ -29,7 +29,8 @@ struct SolveOptions {
   int max_iterations = 500;
   int restart = 200;
   NearField near_field = NearField::stored; // if the memory limit allows
-  /// Stands between GMRES and the operator, for example to save its work and replay it.
+  /// Stands between GMRES and the operator, for example to save its work and replay it. Its
+  /// vectors are whole on every rank.
   std::function<Values(LinearOperator const&, Values const&)> intercept;
 };
 

@@ -1,3 +1,4 @@
+#include <kqbx/core/detail/collectives.hpp>
 #include <kqbx/core/error.hpp>
 #include <kqbx/tree/area_query.hpp>
 #include <kqbx/tree/detail/partition.hpp>
@@ -8,6 +9,7 @@ namespace kqbx {
 namespace {
 
 using detail::BucketCounts;
+using detail::SharedTree;
 
 // The root's centre and radius are multiples of 2^-root_bits of its size. Boxes below it then have
 // exact centres as long as they are not smaller than `finest` times their distance from the origin.
@@ -32,13 +34,15 @@ Interval widen(Interval const& interval, Points const& points, Reals const& radi
           std::max(interval.high, farthest(points, radii, axis, 1))};
 }
 
-Box root_box(Particles const& particles, Points const& centres, Reals const& radii) {
+Box root_box(Particles const& particles, Points const& centres, Reals const& radii,
+             Communicator const& ranks) {
   Interval bounds[3];
   double radius = 0;
   for (int axis = 0; axis < 3; ++axis) {
     Interval& b = bounds[axis];
     b = widen(widen(widen(b, particles.sources, {}, axis), particles.targets, {}, axis), centres,
               radii, axis);
+    b = {ranks.minimum(b.low), ranks.maximum(b.high)};
     if (b.low > b.high) b = {0, 0};
     if (!(b.low > -1e100 && b.high < 1e100)) {
       throw InputError("a particle's {} coordinate is not finite, or beyond 1e100", "xyz"[axis]);
@@ -55,6 +59,13 @@ Box root_box(Particles const& particles, Points const& centres, Reals const& rad
   root.sources = {0, count(particles.sources)};
   root.centres = {0, count(particles.centres)};
   root.targets = {0, count(particles.targets)};
+  return root;
+}
+
+Box with_all_particles(Box root, Communicator const& ranks) {
+  root.sources.end = detail::starts_of(ranks, root.sources.end, "sources").back();
+  root.centres.end = detail::starts_of(ranks, root.centres.end, "centres").back();
+  root.targets.end = detail::starts_of(ranks, root.targets.end, "targets").back();
   return root;
 }
 
@@ -87,32 +98,27 @@ OctantCounts classify(Boxes const& boxes, Partitions& partitions) {
           partitions.targets.classify(boxes, targets)};
 }
 
+OctantCounts of_all_ranks(OctantCounts counts, Communicator const& ranks) {
+  if (ranks.is_alone()) return counts;
+  for (auto* const kind : {&counts.sources, &counts.centres, &counts.targets}) {
+    *kind = concatenate<BucketCounts>("kqbx::tree::bucket_counts", {*kind});
+    detail::add_up<detail::Word::index>(ranks, *kind);
+  }
+  return counts;
+}
+
 KOKKOS_INLINE_FUNCTION Range next_range(Range const& previous, Index size) {
   return {previous.end, previous.end + size};
 }
 
-/// Splits those of the leaves from which more than `limit` particles would descend, and appends
-/// their children to the boxes.
-Boxes split_leaves(Boxes const& boxes, Indices const& leaves, Index limit, Partitions& partitions) {
-  Boxes const parents = gather(boxes, leaves);
-  OctantCounts const counts = classify(parents, partitions);
-  Indices const chosen = select(
-      "kqbx::tree::to_split", count(leaves), KOKKOS_LAMBDA(Index i) {
-        Box const& box = parents(i);
-        Offset descending = 0;
-        for (int bucket = 1; bucket < detail::bucket_count; ++bucket)
-          descending += counts.total(i, bucket);
-        return descending > limit && box.level < deepest_level &&
-               box.radius > finest * max_norm(box.centre);
-      });
-  for (auto const* partition : {&partitions.sources, &partitions.centres, &partitions.targets}) {
-    partition->sort(chosen);
-  }
-
+/// Appends the children of the `chosen` among the leaves. Their ranges follow `counts`, and those
+/// exist that have particles in `all`.
+Boxes append_children(Boxes const& boxes, Indices const& leaves, Indices const& chosen,
+                      OctantCounts const& counts, OctantCounts const& all) {
   auto const children = build_csr<Box>(
       "kqbx::tree::boxes", count(chosen), KOKKOS_LAMBDA(Index c, RowWriter<Box> & row) {
         Index const i = chosen(c);
-        Box const& parent = parents(i);
+        Box const& parent = boxes(leaves(i));
         Box child;
         child.radius = parent.radius / 2;
         child.level = parent.level + 1;
@@ -125,7 +131,7 @@ Boxes split_leaves(Boxes const& boxes, Indices const& leaves, Index limit, Parti
           child.sources = next_range(child.sources, counts.sources(i)[bucket]);
           child.centres = next_range(child.centres, counts.centres(i)[bucket]);
           child.targets = next_range(child.targets, counts.targets(i)[bucket]);
-          if (counts.total(i, bucket) > 0) row.add(child);
+          if (all.total(i, bucket) > 0) row.add(child);
         }
       });
   for_each(
@@ -138,6 +144,29 @@ Boxes split_leaves(Boxes const& boxes, Indices const& leaves, Index limit, Parti
   return concatenate<Box>("kqbx::tree::boxes", {boxes, children.entries});
 }
 
+/// Splits those of the leaves from which more than `limit` particles would descend.
+void split_leaves(SharedTree& tree, Indices const& leaves, Index limit, Partitions& partitions,
+                  Communicator const& ranks) {
+  Boxes const parents = gather(tree.own.boxes, leaves);
+  OctantCounts const own = classify(parents, partitions);
+  OctantCounts const all = of_all_ranks(own, ranks);
+  Indices const chosen = select(
+      "kqbx::tree::to_split", count(leaves), KOKKOS_LAMBDA(Index i) {
+        Box const& box = parents(i);
+        Offset descending = 0;
+        for (int bucket = 1; bucket < detail::bucket_count; ++bucket)
+          descending += all.total(i, bucket);
+        return descending > limit && box.level < deepest_level &&
+               box.radius > finest * max_norm(box.centre);
+      });
+  for (auto const* partition : {&partitions.sources, &partitions.centres, &partitions.targets}) {
+    partition->sort(chosen);
+  }
+  tree.own.boxes = append_children(tree.own.boxes, leaves, chosen, own, all);
+  tree.whole =
+      ranks.is_alone() ? tree.own.boxes : append_children(tree.whole, leaves, chosen, all, all);
+}
+
 Indices crowded_leaves(Boxes const& boxes, Index first, Index limit) {
   return select(
       "kqbx::tree::crowded", count(boxes), KOKKOS_LAMBDA(Index b) {
@@ -148,13 +177,12 @@ Indices crowded_leaves(Boxes const& boxes, Index first, Index limit) {
 }
 
 /// Renumbers the boxes level after level, children in the order of their parents.
-void order_by_level(Tree& tree) {
-  Boxes const old = tree.boxes;
-  auto const boxes = uninitialized<Boxes>("kqbx::tree::boxes", count(old));
+Boxes by_level(Boxes const& old, std::vector<Range>& levels) {
+  auto boxes = uninitialized<Boxes>("kqbx::tree::boxes", count(old));
   Kokkos::deep_copy(slice(boxes, 0, 1), slice(old, 0, 1));
-  tree.levels.clear();
+  levels.clear();
   for (Range level{0, 1}; !level.empty();) {
-    tree.levels.push_back(level);
+    levels.push_back(level);
     auto const starts = generate<Index>(
         "kqbx::tree::child_starts", level.size(),
         KOKKOS_LAMBDA(Index i) { return boxes(level.begin + i).children.size(); });
@@ -171,7 +199,12 @@ void order_by_level(Tree& tree) {
         });
     level = {level.end, level.end + total};
   }
-  tree.boxes = boxes;
+  return boxes;
+}
+
+void order_by_level(SharedTree& tree, Communicator const& ranks) {
+  tree.own.boxes = by_level(tree.own.boxes, tree.own.levels);
+  tree.whole = ranks.is_alone() ? tree.own.boxes : by_level(tree.whole, tree.own.levels);
 }
 
 /// The leaves that touch a box more than one level deeper.
@@ -199,35 +232,41 @@ void validate(TreeParameters const& parameters) {
 }
 
 Tree build_tree(Particles const& particles, TreeParameters const& parameters) {
+  return detail::build_shared_tree(particles, parameters, {}).own;
+}
+
+SharedTree detail::build_shared_tree(Particles const& own, TreeParameters const& parameters,
+                                     Communicator const& ranks) {
   validate(parameters);
-  Array<Ball> const balls = particles.centres;
+  Array<Ball> const balls = own.centres;
   Points const centres = centres_of(balls);
   Reals const radii = generate<double>(
       "kqbx::tree::radii", count(balls), KOKKOS_LAMBDA(Index i) { return balls(i).radius; });
-  Partitions partitions{{particles.sources, {}, parameters},
-                        {centres, radii, parameters},
-                        {particles.targets, {}, parameters}};
-  Tree tree{parameters,
-            to_array<Box>("kqbx::tree::boxes", {root_box(particles, centres, radii)}),
-            {},
-            partitions.sources.order(),
-            partitions.centres.order(),
-            partitions.targets.order()};
+  Partitions partitions{
+      {own.sources, {}, parameters}, {centres, radii, parameters}, {own.targets, {}, parameters}};
+  Box const root = root_box(own, centres, radii, ranks);
+  SharedTree tree{{parameters,
+                   to_array<Box>("kqbx::tree::boxes", {root}),
+                   {},
+                   partitions.sources.order(),
+                   partitions.centres.order(),
+                   partitions.targets.order()},
+                  to_array<Box>("kqbx::tree::boxes", {with_all_particles(root, ranks)})};
 
   Index const limit = parameters.max_particles;
-  for (Index first = 0; first < count(tree.boxes);) {
-    Indices const crowded = crowded_leaves(tree.boxes, first, limit);
-    first = count(tree.boxes);
-    tree.boxes = split_leaves(tree.boxes, crowded, limit, partitions);
+  for (Index first = 0; first < count(tree.whole);) {
+    Indices const crowded = crowded_leaves(tree.whole, first, limit);
+    first = count(tree.whole);
+    split_leaves(tree, crowded, limit, partitions, ranks);
   }
-  order_by_level(tree);
+  order_by_level(tree, ranks);
 
   // A leaf that holds only suspended centres cannot be split, and may stay unbalanced.
   for (Index before = 0;
-       parameters.balance == Balance::level_restricted && before < count(tree.boxes);) {
-    before = count(tree.boxes);
-    tree.boxes = split_leaves(tree.boxes, unbalanced_leaves(tree), 0, partitions);
-    order_by_level(tree);
+       parameters.balance == Balance::level_restricted && before < count(tree.whole);) {
+    before = count(tree.whole);
+    split_leaves(tree, unbalanced_leaves(tree.own), 0, partitions, ranks);
+    order_by_level(tree, ranks);
   }
   return tree;
 }

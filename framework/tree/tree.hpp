@@ -1,6 +1,7 @@
 // The octree with target confinement (section 5.2 of the paper).
 #pragma once
 
+#include <kqbx/core/communicator.hpp>
 #include <kqbx/core/points.hpp>
 
 namespace kqbx {
@@ -47,6 +48,7 @@ struct Box {
   Index suspended = 0; // the first centres, which fit in no child
 
   KOKKOS_INLINE_FUNCTION bool is_leaf() const { return children.empty(); }
+  KOKKOS_INLINE_FUNCTION Range own_sources() const { return is_leaf() ? sources : Range{}; }
   KOKKOS_INLINE_FUNCTION Range own_centres() const {
     return is_leaf() ? centres : Range{centres.begin, centres.begin + suspended};
   }
@@ -78,6 +80,23 @@ struct Tree {
 };
 
 Tree build_tree(Particles const& particles, TreeParameters const& parameters);
+
+namespace detail {
+
+/// The tree that one process would build for the particles of all ranks.
+struct SharedTree {
+  Tree own;    // all its boxes, with the ranges and orders of this rank's particles
+  Boxes whole; // the same boxes, with the ranges of all particles
+
+  /// It has no orders.
+  Tree whole_tree() const { return {own.parameters, whole, own.levels, {}, {}, {}}; }
+};
+
+/// Collective. Only counts travel.
+SharedTree build_shared_tree(Particles const& own, TreeParameters const& parameters,
+                             Communicator const& ranks);
+
+} // namespace detail
 
 /// Visits `top` and its descendants depth first. visit(box) tells whether to go below that box.
 template <class Visit>

@@ -18,7 +18,6 @@ Helmholtz::Helmholtz(Complex wavenumber) : k_{{wavenumber.real(), wavenumber.ima
                      "or the field would grow exponentially",
                      wavenumber.imag());
   }
-  require_between("kernel helmholtz: |k|", std::abs(wavenumber), 0.0, 1e50);
 }
 
 KernelTraits Helmholtz::traits() const {

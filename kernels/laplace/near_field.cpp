@@ -250,6 +250,9 @@ void with_centre_pairs(Sources const& sources, Quantity quantity, int order, Lau
   });
 }
 
+/// For a centre with more, coefficients are cheaper.
+Index most_targets_by_series(int order) { return order + 2; }
+
 } // namespace
 
 void Laplace::direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
@@ -261,7 +264,7 @@ void Laplace::direct(Exec const& space, Sources const& sources, SourceBatch cons
 
 void Laplace::direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
                      Centres const& centres, Field const& field) const {
-  Index const max_targets = centres.order + 2; // beyond this, coefficients are cheaper
+  Index const max_targets = most_targets_by_series(centres.order);
   with_centre_pairs(sources, field.quantity, centres.order, [&](auto const& pairs) {
     direct_to_centres(space, "kqbx::laplace::direct_qbx", pairs, sources, batch, centres, field,
                       max_targets);
@@ -279,7 +282,7 @@ void Laplace::direct_orders(Exec const& space, Sources const& sources, SourceBat
       truncations[0].field.quantity != Quantity::value) {
     return Kernel::direct_orders(space, sources, batch, centres, truncations);
   }
-  Index const max_targets = groups[0].highest + 2;
+  Index const max_targets = most_targets_by_series(groups[0].highest);
   auto const launch = [&](auto const& pairs) {
     direct_to_centres(space, "kqbx::laplace::direct_qbx_orders", pairs, sources, batch, centres,
                       groups[0], max_targets);

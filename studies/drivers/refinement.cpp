@@ -17,7 +17,7 @@ void count_elements(Context& context, Results& results) {
       Stage1 const stage1 =
           refine_stage1(context.load(geometry, urchins).surface, p.refinement, &context.monitor);
       return Json{stage1.input.size(), stage1.surface.size(),
-                  count(refine_stage2(stage1, centres_of(stage1.centres), &context.monitor))};
+                  count(refine_stage2(stage1, centres_of(stage1.centres.all()), &context.monitor))};
     });
     sheet.rows.push_back(
         {geometry, recipe, counts[0].get<Index>(), counts[1].get<Index>(), counts[2].get<Index>()});
@@ -163,7 +163,7 @@ void measure_truncation_rates(Context& context, Results& results) {
       SphereTest const test{context, refine_stage1(context.load(geometry).surface, p.refinement)};
       auto const values = test.apply(p, orders);
       Json json{{"radius", 0.0}};
-      for (Ball const& ball : to_vector(test.stage1.centres))
+      for (Ball const& ball : to_vector(test.stage1.centres.all()))
         json["radius"] = std::max(json["radius"].get<double>(), ball.radius);
       for (Table const& value : values) json["errors"].push_back(difference(value, values.back()));
       return json;

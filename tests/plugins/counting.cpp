@@ -38,9 +38,13 @@ void add_up(Batch<Input> const& batch, Value const& value, Rows const& rows,
       });
 }
 
+/// Where it throws, so that one rank can fail in the middle of an apply.
+enum class FailsIn { nothing, form, direct, evaluate };
+
 class Counting final : public Kernel {
 public:
-  explicit Counting(double max_box_radius) : max_box_radius_(max_box_radius) {}
+  Counting(double max_box_radius, FailsIn fails_in)
+      : max_box_radius_(max_box_radius), fails_in_(fails_in) {}
 
   KernelTraits traits() const override {
     KernelTraits traits;
@@ -53,6 +57,7 @@ public:
 
   void form(Exec const& /*space*/, Sources const& sources, SourceBatch const& batch,
             Expansions const& to) const override {
+    pass(FailsIn::form);
     if (to.radius <= max_box_radius_) add_up(batch, Charges{sources.charges}, to.coefficients);
   }
   void translate(Exec const& /*space*/, Expansions const& from, ExpansionBatch const& batch,
@@ -66,6 +71,7 @@ public:
   }
   void evaluate(Exec const& /*space*/, Expansions const& from, ExpansionBatch const& batch,
                 Centres const& centres, Field const& field) const override {
+    pass(FailsIn::evaluate);
     add_up(batch, Coefficient{from.coefficients}, field.values, centres.starts);
   }
   void direct(Exec const& /*space*/, Sources const& sources, SourceBatch const& batch,
@@ -74,11 +80,18 @@ public:
   }
   void direct(Exec const& /*space*/, Sources const& sources, SourceBatch const& batch,
               Centres const& centres, Field const& field) const override {
+    pass(FailsIn::direct);
     add_up(batch, Charges{sources.charges}, field.values, centres.starts);
   }
 
 private:
+  void pass(FailsIn stage) const {
+    if (stage == fails_in_)
+      throw InputError("the kernel fails in stage {}", static_cast<int>(stage));
+  }
+
   double max_box_radius_;
+  FailsIn fails_in_;
 };
 
 } // namespace counting
@@ -87,8 +100,11 @@ KQBX_PLUGIN(registry) {
   registry.add(
       {"counting",
        "1",
-       {{"largest", "the radius of the largest box with expansions", kqbx::Scalar::real, 1e300}},
+       {{"largest", "the radius of the largest box with expansions", kqbx::Scalar::real, 1e300},
+        {"fails", "the number of the stage in which it throws", kqbx::Scalar::real, 0}},
        [](kqbx::KernelArguments const& arguments) {
-         return std::make_shared<counting::Counting>(arguments.at("largest").real());
+         return std::make_shared<counting::Counting>(
+             arguments.at("largest").real(),
+             static_cast<counting::FailsIn>(static_cast<int>(arguments.at("fails").real())));
        }});
 }

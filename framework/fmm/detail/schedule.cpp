@@ -49,15 +49,19 @@ struct Slots {
   std::vector<Indices> boxes; // [level][slot]
 };
 
-Slots number_expansions(Tree const& tree, ExpansionKind kind) {
-  Boxes const boxes = tree.boxes;
+Slots number_expansions(EssentialTree const& essential, ExpansionKind kind) {
+  Boxes const boxes = essential.tree.boxes;
+  Range const formed = essential.own_sources;
+  Marks const used = essential.multipoles;
   Indices const of_box("kqbx::schedule::slots", count(boxes));
   Slots slots{of_box, {}};
-  for (Range const level : tree.levels) {
+  for (Range const level : essential.tree.levels) {
     Indices const own = select(
         "kqbx::schedule::slot_boxes", level.size(), KOKKOS_LAMBDA(Index i) {
           Box const& box = boxes(level.begin + i);
-          return kind == ExpansionKind::multipole ? !box.sources.empty() : box.holds_targets();
+          if (kind == ExpansionKind::local) return box.holds_targets();
+          return !box.sources.within(formed).empty() ||
+                 (count(used.flags) > 0 && used.has(level.begin + i));
         });
     for_each(
         "kqbx::schedule::number", count(own), KOKKOS_LAMBDA(Index slot) {
@@ -145,28 +149,30 @@ struct TreeRows {
   Csr<Index> own_local;
 };
 
-TreeRows tree_rows(Boxes const& boxes, Indices const& multipoles, Indices const& locals) {
+TreeRows tree_rows(Boxes const& boxes, Range formed, Indices const& multipoles,
+                   Indices const& locals) {
   Index const n = count(boxes);
   return {build_csr<Range>(
               "kqbx::schedule::own_sources", n,
               KOKKOS_LAMBDA(Index b, RowWriter<Range> & row) {
-                if (boxes(b).is_leaf()) row.add(boxes(b).sources);
+                if (!boxes(b).own_sources().within(formed).empty()) row.add(boxes(b).sources);
               }),
           build_csr<Index>(
               "kqbx::schedule::children", n,
               KOKKOS_LAMBDA(Index b, RowWriter<Index> & row) {
                 for (Index c = boxes(b).children.begin; c < boxes(b).children.end; ++c) {
-                  if (!boxes(c).sources.empty()) row.add(multipoles(c));
+                  if (!boxes(c).sources.within(formed).empty()) row.add(multipoles(c));
                 }
               }),
           build_csr<Index>(
               "kqbx::schedule::parent", n,
               KOKKOS_LAMBDA(Index b, RowWriter<Index> & row) {
-                if (b > 0) row.add(locals(boxes(b).parent));
+                if (b > 0 && boxes(b).holds_targets()) row.add(locals(boxes(b).parent));
               }),
           build_csr<Index>(
-              "kqbx::schedule::own_local", n,
-              KOKKOS_LAMBDA(Index b, RowWriter<Index> & row) { row.add(locals(b)); })};
+              "kqbx::schedule::own_local", n, KOKKOS_LAMBDA(Index b, RowWriter<Index> & row) {
+                if (boxes(b).owns_targets()) row.add(locals(b));
+              })};
 }
 
 Csr<Index> renumbered(Csr<Index> const& rows, Indices const& numbers) {
@@ -175,26 +181,29 @@ Csr<Index> renumbered(Csr<Index> const& rows, Indices const& numbers) {
                            KOKKOS_LAMBDA(Offset k) { return numbers(rows.entries(k)); })};
 }
 
-bool has_far_work(LevelSchedule const& level) {
-  return count(level.multipoles_to_locals.tasks) + count(level.form_locals.tasks) +
-             count(level.evaluate_multipoles.targets.tasks) +
-             count(level.evaluate_multipoles.centres.tasks) >
-         0;
+/// List 3 far counts even where no centre has targets, since its multipoles are exchanged.
+bool has_far_work(LevelSchedule const& level, Range boxes, Indices const& list3) {
+  return count(level.multipoles_to_locals.tasks) + count(level.form_locals.tasks) > 0 ||
+         maximum(
+             "kqbx::schedule::uses", count(list3),
+             KOKKOS_LAMBDA(Index k) { return boxes.holds(list3(k)) ? 1.0 : 0.0; }) > 0;
 }
 
 } // namespace
 
-Schedule make_schedule(Tree const& tree, InteractionLists const& lists,
-                       Indices const& centre_starts) {
+Schedule make_schedule(EssentialTree const& essential, Indices const& centre_starts,
+                       Communicator const& ranks) {
+  Tree const& tree = essential.tree;
+  InteractionLists const& lists = essential.lists;
   Boxes const boxes = tree.boxes;
   Csr<Range> const near = source_runs<3>(
       boxes, {{lists[List::list1], lists[List::list3_close], lists[List::list4_close]}});
   Schedule schedule{
       to_targets(boxes, {0, count(boxes)}, centre_starts, {near.starts, {}, {}}, near.entries), {}};
 
-  Slots const multipoles = number_expansions(tree, ExpansionKind::multipole);
-  Slots const locals = number_expansions(tree, ExpansionKind::local);
-  TreeRows const own = tree_rows(boxes, multipoles.of_box, locals.of_box);
+  Slots const multipoles = number_expansions(essential, ExpansionKind::multipole);
+  Slots const locals = number_expansions(essential, ExpansionKind::local);
+  TreeRows const own = tree_rows(boxes, essential.own_sources, multipoles.of_box, locals.of_box);
   Csr<Index> const list2 = renumbered(lists[List::list2], multipoles.of_box);
   Csr<Index> const list3 = renumbered(lists[List::list3_far], multipoles.of_box);
   Csr<Range> const list4 = source_runs<1>(boxes, {{lists[List::list4_far]}});
@@ -203,6 +212,7 @@ Schedule make_schedule(Tree const& tree, InteractionLists const& lists,
     RowParts const list3_of_level{list3.starts, lists[List::list3_far].entries, range};
     LevelSchedule const level{
         entry_of(boxes, range.begin).radius,
+        multipoles.boxes[l],
         box_centres(boxes, multipoles.boxes[l]),
         box_centres(boxes, locals.boxes[l]),
         to_expansions(own.own_sources, multipoles.boxes[l]),
@@ -213,7 +223,9 @@ Schedule make_schedule(Tree const& tree, InteractionLists const& lists,
         to_siblings(own.parent_local, locals.boxes[l]),
         to_targets(boxes, range, centre_starts, {own.own_local.starts, {}, {}},
                    own.own_local.entries)};
-    if (!schedule.levels.empty() || has_far_work(level)) schedule.levels.push_back(level);
+    if (!schedule.levels.empty() ||
+        !ranks.all(!has_far_work(level, range, lists[List::list3_far].entries)))
+      schedule.levels.push_back(level);
   }
   return schedule;
 }

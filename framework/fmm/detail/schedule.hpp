@@ -1,8 +1,7 @@
 // The interaction lists, as the batches that a kernel takes.
 #pragma once
 
-#include <kqbx/lists/lists.hpp>
-#include <kqbx/plugin/kernel.hpp>
+#include <kqbx/fmm/detail/essential_tree.hpp>
 
 namespace kqbx::detail {
 
@@ -12,10 +11,11 @@ template <class Input> struct TargetBatches {
   Batch<Input> centres;
 };
 
-/// Expansions are numbered within their level. Only boxes with sources have a multipole, and only
-/// boxes that hold targets have a local.
+/// Expansions are numbered within their level. A box has a multipole if it has sources of this
+/// rank's share or its lists use it, and a local if it holds targets of that share.
 struct LevelSchedule {
   double radius = 0;
+  Indices multipole_boxes;
   Points multipole_centres;
   Points local_centres;
 
@@ -30,12 +30,13 @@ struct LevelSchedule {
 
 struct Schedule {
   TargetBatches<Range> near_field;   // Lists 1, 3 close and 4 close together
-  std::vector<LevelSchedule> levels; // from the coarsest level that a far list uses
+  std::vector<LevelSchedule> levels; // from the coarsest level that a far list of any rank uses
 };
 
-/// `centre_starts` is Centres::starts in tree order: centres without targets get no work.
-Schedule make_schedule(Tree const& tree, InteractionLists const& lists,
-                       Indices const& centre_starts);
+/// Collective. `centre_starts` is Centres::starts in tree order: centres without targets get no
+/// work.
+Schedule make_schedule(EssentialTree const& essential, Indices const& centre_starts,
+                       Communicator const& ranks);
 
 /// Tasks that give each of `outputs` all of `sources`.
 SourceBatch all_pairs(Index outputs, Index sources);

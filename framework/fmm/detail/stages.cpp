@@ -3,6 +3,11 @@
 namespace kqbx::detail {
 namespace {
 
+/// A task over all sources, as without acceleration, is long enough to be a piece by itself.
+template <class Input> Offset tasks_per_thread(Batch<Input> const& batch) {
+  return count(batch.inputs) == 1 ? 2 : 1024;
+}
+
 /// Times one stage, and cuts its long batches into pieces so that progress can be shown.
 class StageRunner {
 public:
@@ -11,8 +16,8 @@ public:
 
   template <class Input, class Operation>
   void step(Batch<Input> const& batch, Operation const& operation) {
-    Offset const piece = Offset{1024} * Exec{}.concurrency();
     Offset const tasks = count(batch.tasks);
+    Offset const piece = tasks_per_thread(batch) * Exec{}.concurrency();
     for (Offset begin = 0; begin < tasks; begin += piece) {
       stage_.progress(
           (static_cast<double>(done_) + static_cast<double>(begin) / static_cast<double>(tasks)) /
@@ -48,33 +53,37 @@ void evaluate(Pass const& p, StageRunner& run, Expansions const& from,
   });
 }
 
-} // namespace
-
-// Stages 3, 5(a) and 6(a).
-void add_near_field(Pass const& p) {
+// Stages 3, 5(a) and 6(a). The multipoles travel meanwhile.
+void add_near_field(Pass const& p, std::optional<MultipoleExchange>& exchange) {
   auto const& near = p.schedule.near_field;
   StageRunner run(p, "near_field", count(near.targets.tasks) > 0 ? 2 : 1);
   run.step(near.centres, [&](auto const& piece) {
+    if (exchange) exchange->poll();
     p.kernel.direct_orders(Exec{}, p.sources, piece, p.centres, p.truncations);
   });
   run.step(near.targets, [&](auto const& piece) {
+    if (exchange) exchange->poll();
     p.kernel.direct(Exec{}, p.sources, piece, p.targets, p.target_field);
   });
 }
 
-void add_far_field(Pass const& p) {
+// Stage 2
+void form_multipoles(Pass const& p) {
+  auto const& levels = p.schedule.levels;
+  auto const& e = p.expansions;
+  StageRunner run(p, "form_multipoles", 2 * levels.size());
+  for (std::size_t l = levels.size(); l-- > 0;) {
+    Kokkos::deep_copy(e[l].multipoles.coefficients, 0);
+    form(p, run, levels[l].form_multipoles, e[l].multipoles);
+    if (l + 1 < levels.size())
+      translate(p, run, e[l + 1].multipoles, levels[l].merge_multipoles, e[l].multipoles);
+  }
+}
+
+void pass_down(Pass const& p) {
   auto const& levels = p.schedule.levels;
   auto const& e = p.expansions;
   std::size_t const n = levels.size();
-  { // Stage 2
-    StageRunner run(p, "form_multipoles", 2 * n);
-    for (std::size_t l = n; l-- > 0;) {
-      Kokkos::deep_copy(e[l].multipoles.coefficients, 0);
-      form(p, run, levels[l].form_multipoles, e[l].multipoles);
-      if (l + 1 < n)
-        translate(p, run, e[l + 1].multipoles, levels[l].merge_multipoles, e[l].multipoles);
-    }
-  }
   // Level by level, since locals that are two levels apart share their memory.
   for (std::size_t l = 0; l < n; ++l) {
     { // Stage 4
@@ -97,6 +106,20 @@ void add_far_field(Pass const& p) {
     StageRunner run(p, "evaluate_locals", 2 * n, 2 * l); // Stages 8 and 9
     evaluate(p, run, e[l].locals, levels[l].evaluate_locals);
   }
+}
+
+} // namespace
+
+void add_field(Pass const& p, FieldPart part) {
+  std::optional<MultipoleExchange> exchange;
+  if (part != FieldPart::near) {
+    form_multipoles(p);
+    exchange.emplace(p.routes, p.expansions);
+  }
+  if (part != FieldPart::far) add_near_field(p, exchange);
+  if (!exchange) return;
+  exchange->finish(p.monitor);
+  pass_down(p);
 }
 
 } // namespace kqbx::detail

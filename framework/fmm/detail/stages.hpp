@@ -1,20 +1,16 @@
 // Stages 2 to 9 of the algorithm.
 #pragma once
 
-#include <kqbx/fmm/detail/schedule.hpp>
+#include <kqbx/fmm/detail/multipole_exchange.hpp>
 #include <kqbx/fmm/fmm.hpp>
 
 namespace kqbx::detail {
-
-struct LevelExpansions {
-  Expansions multipoles;
-  Expansions locals;
-};
 
 /// One apply. Everything is in tree order.
 struct Pass {
   Kernel const& kernel;
   Schedule const& schedule;
+  MultipoleRoutes const& routes;
   std::vector<LevelExpansions> const& expansions; // one for each level of the schedule
   Sources const& sources;
   Points const& targets;
@@ -24,10 +20,10 @@ struct Pass {
   Monitor* monitor;
 };
 
-void add_near_field(Pass const& pass);
-void add_far_field(Pass const& pass);
+/// Collective.
+void add_field(Pass const& pass, FieldPart part);
 
-/// What those two do. `centre_starts` is Centres::starts.
+/// What that does on this rank. `centre_starts` is Centres::starts.
 std::map<std::string, StageWork> count_work(Schedule const& schedule, Indices const& centre_starts);
 
 } // namespace kqbx::detail

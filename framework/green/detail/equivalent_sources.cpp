@@ -123,15 +123,14 @@ struct SourceWork {
 /// The expansions that a batch uses, as plain charges.
 SourceWork as_sources(Spheres const& spheres, Expansions const& from, ExpansionBatch const& batch) {
   Index const n = count(spheres.charges);
-  Indices const places("kqbx::green::places", count(from.centres));
+  Marks const inputs("kqbx::green::inputs", count(from.centres));
   for_each(
       "kqbx::green::mark", count(batch.tasks), KOKKOS_LAMBDA(Index i) {
-        for (Index const e : batch.inputs_of(batch.tasks(i)))
-          Kokkos::atomic_fetch_max(&places(e), 1);
+        for (Index const e : batch.inputs_of(batch.tasks(i))) inputs.add(e);
       });
-  Indices const used = select(
-      "kqbx::green::used", count(places), KOKKOS_LAMBDA(Index e) { return places(e) != 0; });
-  counts_to_starts(places);
+  Selection const selection = members_of(inputs);
+  Indices const used = selection.members;
+  Indices const places = selection.places;
   auto const runs = build_csr<Range>(
       "kqbx::green::runs", count(batch.tasks), KOKKOS_LAMBDA(Index i, RowWriter<Range> & row) {
         for (Index const e : batch.inputs_of(batch.tasks(i)))

@@ -32,6 +32,17 @@ private:
   fs::path path_;
 };
 
+/// Ours, without what would make a Gmsh that has MPI take itself for this process's rank.
+std::vector<char*> environment_for_gmsh() {
+  std::vector<char*> kept;
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    std::string_view const text(*entry);
+    if (text.rfind("OMPI_", 0) != 0 && text.rfind("PMI", 0) != 0) kept.push_back(*entry);
+  }
+  kept.push_back(nullptr);
+  return kept;
+}
+
 /// Whether it succeeded.
 bool run_gmsh(std::vector<std::string> arguments, fs::path const& log) {
   std::vector<char*> pointers;
@@ -44,8 +55,8 @@ bool run_gmsh(std::vector<std::string> arguments, fs::path const& log) {
   posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, log.c_str(), O_WRONLY | O_CREAT, 0600);
   posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
   pid_t process = 0;
-  int const error =
-      posix_spawnp(&process, pointers[0], &actions, nullptr, pointers.data(), environ);
+  int const error = posix_spawnp(&process, pointers[0], &actions, nullptr, pointers.data(),
+                                 environment_for_gmsh().data());
   posix_spawn_file_actions_destroy(&actions);
   if (error != 0) {
     throw InputError("a CAD file needs Gmsh, which cannot be started ({}); get it with 'apt-get "

@@ -84,7 +84,7 @@ Reals truncation_errors(Stage1 const& stage1, Association const& targets, Table 
   constexpr double share = 0.5; // The change is mostly the error of the lower order.
   Reals errors("kqbx::estimate::truncation", stage1.surface.size());
   auto const services = targets.services;
-  Index const own_centres = count(stage1.centres);
+  Index const own_centres = stage1.centres.size();
   Index const per_element = 2 * stage1.nodes.per_element;
   Index const first = first_judged_column(output);
   for_each(

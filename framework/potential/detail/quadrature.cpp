@@ -1,3 +1,4 @@
+#include <kqbx/core/detail/route.hpp>
 #include <kqbx/core/error.hpp>
 #include <kqbx/geometry/detail/patch_sampler.hpp>
 #include <kqbx/potential/detail/quadrature.hpp>
@@ -22,9 +23,10 @@ void weigh(Columns const& strengths, Rows const& modes, PatchInterpolation const
         for (int part = 0; part < static_cast<int>(strengths.extent(1)); ++part) {
           sample_polynomial(interpolation, patches(p), &modes(patches(p).element, part * own),
                             values + n, values);
-          for (Index i = 0; i < n; ++i)
-            strengths(count(places) > 0 ? places(p * n + i) : p * n + i, part) =
-                weights(p * n + i) * values[i];
+          for (Index i = 0; i < n; ++i) {
+            Index const place = count(places) > 0 ? places(p * n + i) : p * n + i;
+            if (place >= 0) strengths(place, part) = weights(p * n + i) * values[i];
+          }
         }
       });
 }
@@ -34,11 +36,10 @@ void weigh(Columns const& strengths, Rows const& modes, PatchInterpolation const
 Rows mode_table(int degree) { return values_to_modes(degree, vioreanu_rokhlin(degree).nodes); }
 
 Rows density_modes(int degree, Values const& density, Range parts) {
-  return density_modes(mode_table(degree), density, parts);
+  return count(density) == 0 ? Rows{} : density_modes(mode_table(degree), density, parts);
 }
 
 Rows density_modes(Rows const& table, Values const& density, Range parts) {
-  if (count(density) == 0) return {};
   int const n = count(table);
   if (count(density) % n != 0)
     throw InputError("{} values do not make whole triangles of {} nodes", count(density), n);
@@ -59,8 +60,26 @@ Rows density_modes(Rows const& table, Values const& density, Range parts) {
 Quadrature::Quadrature(Stage1 const& stage1, Matrix3 const& conormal, Patches patches, int degree,
                        double sign)
     : elements_(stage1.surface.elements), conormal_(conormal), patches_(std::move(patches)),
-      rule_(xiao_gimbutas(degree)), interpolation_(stage1.parameters.target_degree, rule_.nodes) {
+      rule_(xiao_gimbutas(degree)), interpolation_(stage1.parameters.target_degree, rule_.nodes),
+      size_(node_count(patches_, rule_)) {
   for (double& weight : rule_.weights) weight *= sign;
+}
+
+Patches Quadrature::patches() const {
+  if (count(rows_) == 0) return patches_;
+  Patches const patches = patches_;
+  Indices const rows = rows_;
+  return generate<Patch>(
+      "kqbx::sources::patches", count(patches), KOKKOS_LAMBDA(Index p) {
+        return Patch{rows(patches(p).element), patches(p).corner, patches(p).scale};
+      });
+}
+
+void Quadrature::mark_elements(Marks const& marks) const {
+  Patches const patches = patches_;
+  for_each(
+      "kqbx::sources::elements", count(patches),
+      KOKKOS_LAMBDA(Index p) { marks.add(patches(p).element); });
 }
 
 // Sampling twice takes less memory than a sorted copy would.
@@ -70,16 +89,30 @@ Points Quadrature::unplaced_positions() const {
   return positions;
 }
 
-void Quadrature::place(Indices const& places) {
+void Quadrature::hold(Indices const& numbers, Communicator const& ranks) {
   release();
+  Index const n = interpolation_.size();
+  Starts const starts = starts_of(ranks, count(patches_), "stage-2 elements");
+  Marks const used("kqbx::sources::used", starts.back());
+  for_each(
+      "kqbx::sources::use", count(numbers), KOKKOS_LAMBDA(Index i) { used.add(numbers(i) / n); });
+  Selection const held = members_of(used);
+  patches_ = Route(ranks, held.members, starts).fetch(patches_);
+  auto const places = uninitialized<Indices>("kqbx::sources::places", node_count(patches_, rule_));
+  if (count(places) > count(numbers)) Kokkos::deep_copy(places, -1);
+  for_each(
+      "kqbx::sources::place", count(numbers),
+      KOKKOS_LAMBDA(Index i) { places(held.places(numbers(i) / n) * n + numbers(i) % n) = i; });
   places_ = places;
+  size_ = count(numbers);
 }
 
 void Quadrature::prepare(bool with_dipoles) {
   Nodes fresh;
   if (nodes_.size() == 0) {
     nodes_.positions = fresh.positions = uninitialized<Points>("kqbx::sources::positions", size());
-    nodes_.weights = fresh.weights = uninitialized<Reals>("kqbx::sources::weights", size());
+    nodes_.weights = fresh.weights =
+        uninitialized<Reals>("kqbx::sources::weights", node_count(patches_, rule_));
   }
   if (with_dipoles && count(nodes_.normals) == 0)
     nodes_.normals = fresh.normals = uninitialized<Points>("kqbx::sources::normals", size());
@@ -95,7 +128,7 @@ Sources Quadrature::sources(Rows const& single_layer, Rows const& double_layer) 
     if (count(store) == 0)
       store = uninitialized<Columns>("kqbx::sources::strengths", size(),
                                      modes.extent(1) / interpolation_.own_size());
-    weigh(store, modes, interpolation_, patches_, nodes_.weights, places_);
+    weigh(store, modes, interpolation_, patches(), nodes_.weights, places_);
     return store;
   };
   return {nodes_.positions, strengths(single_layer, charges_), strengths(double_layer, dipoles_),

@@ -1,6 +1,7 @@
 // The stage-2 quadrature discretization: the sources, and the way from densities to strengths.
 #pragma once
 
+#include <kqbx/core/communicator.hpp>
 #include <kqbx/geometry/detail/patch_sampler.hpp>
 #include <kqbx/plugin/kernel.hpp>
 #include <kqbx/potential/values.hpp>
@@ -21,15 +22,21 @@ public:
   Quadrature(Stage1 const& stage1, Matrix3 const& conormal, Patches patches, int degree,
              double sign = 1);
 
-  Patches const& patches() const { return patches_; }
+  /// Their `element` is the row of its modes.
+  Patches patches() const;
+  /// Marks the elements that the patches lie on.
+  void mark_elements(Marks const& marks) const;
+  /// [element], the row of its modes. Without this call, it is the element's number.
+  void set_rows(Indices const& rows) { rows_ = rows; }
   /// Of densities.
   PatchInterpolation const& interpolation() const { return interpolation_; }
-  Index size() const { return node_count(patches_, rule_); }
+  Index size() const { return size_; }
 
   /// Patch after patch, for building a tree.
   Points unplaced_positions() const;
-  /// `places` is Fmm::source_places(). Without this call, sources stay patch after patch.
-  void place(Indices const& places);
+  /// Collective. From now on the sources are those of Fmm::take_source_numbers(), in that order:
+  /// patches of other ranks come, and others go.
+  void hold(Indices const& numbers, Communicator const& ranks);
 
   /// Samples what sources() will need of the geometry.
   void prepare(bool with_dipoles);
@@ -45,7 +52,9 @@ private:
   Patches patches_;
   TriangleRule rule_;
   PatchInterpolation interpolation_;
-  Indices places_;
+  Index size_;
+  Indices places_; // [patch * nodes + node], or -1 if it is not held
+  Indices rows_;
   Nodes nodes_; // with conormals for normals
   Columns charges_;
   Columns dipoles_;

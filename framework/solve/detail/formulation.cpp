@@ -1,3 +1,4 @@
+#include <kqbx/core/detail/collectives.hpp>
 #include <kqbx/potential/detail/error_model.hpp>
 #include <kqbx/solve/detail/formulation.hpp>
 
@@ -5,6 +6,10 @@
 
 namespace kqbx::detail {
 namespace {
+
+struct Integrals {
+  double real = 0, imaginary = 0, area = 0;
+};
 
 Indices elements_of_nodes(Nodes const& nodes) {
   return generate<Index>(
@@ -49,6 +54,21 @@ Regions::Regions(Topology const& topology, Stage1 const& stage1, Side side)
   nodes_ = group_by(gather(of_element_, elements_of_nodes(all_nodes_)), regions);
 }
 
+Regions Regions::part(Indices const& own_elements, Communicator const& ranks) const {
+  if (ranks.is_alone()) return *this;
+  Index const n = all_nodes_.per_element;
+  auto const own = generate<Index>(
+      "kqbx::regions::own", n * count(own_elements),
+      KOKKOS_LAMBDA(Index i) { return own_elements(i / n) * n + i % n; });
+  Regions result;
+  result.ranks_ = ranks;
+  result.all_nodes_ = {n, gather(all_nodes_.positions, own), {}, gather(all_nodes_.weights, own)};
+  result.of_element_ = gather(of_element_, own_elements);
+  result.nodes_ =
+      group_by(gather(result.of_element_, elements_of_nodes(result.all_nodes_)), size());
+  return result;
+}
+
 Vec3 Regions::location(Index region) const {
   Offset const first = entry_of(nodes_.starts, region);
   return to_vector(gather(all_nodes_.positions, slice(nodes_.entries, first, first + 1)))[0];
@@ -57,15 +77,20 @@ Vec3 Regions::location(Index region) const {
 Values Regions::means(Values const& values) const {
   auto const nodes = nodes_;
   Reals const weights = all_nodes_.weights;
+  auto const integrals = generate<Integrals>(
+      "kqbx::regions::integrals", size(), KOKKOS_LAMBDA(Index r) {
+        Integrals total;
+        for (Index const i : nodes.row(r)) {
+          total.real += weights(i) * values(i).real();
+          total.imaginary += weights(i) * values(i).imag();
+          total.area += weights(i);
+        }
+        return total;
+      });
+  add_up<Word::real>(ranks_, integrals);
   return generate<Value>(
       "kqbx::regions::means", size(), KOKKOS_LAMBDA(Index r) {
-        Value integral(0, 0);
-        double area = 0;
-        for (Index const i : nodes.row(r)) {
-          integral += weights(i) * values(i);
-          area += weights(i);
-        }
-        return integral / area;
+        return Value(integrals(r).real, integrals(r).imaginary) / integrals(r).area;
       });
 }
 

@@ -11,6 +11,9 @@ public:
   Regions() = default;
   Regions(Topology const& topology, Stage1 const& stage1, Side side);
 
+  /// The same regions for values of which each rank has those of its own elements.
+  Regions part(Indices const& own_elements, Communicator const& ranks) const;
+
   Index size() const { return nodes_.rows() > 0 ? nodes_.rows() : 0; }
   /// [stage-1 element], the region that it bounds, or -1 for the unbounded one.
   Indices const& of_element() const { return of_element_; }
@@ -24,6 +27,7 @@ public:
   void add(Values const& values, double sign, Values const& constants) const;
 
 private:
+  Communicator ranks_;
   Nodes all_nodes_;
   Indices of_element_;
   Csr<Index> nodes_; // [region]

@@ -1,0 +1,8 @@
+add_library(kqbx_launch STATIC launch.cpp)
+target_include_directories(kqbx_launch PUBLIC "${PROJECT_SOURCE_DIR}")
+target_link_libraries(kqbx_launch PUBLIC kqbx::framework)
+kqbx_compile_options(kqbx_launch)
+if(KQBX_MPI)
+  target_link_libraries(kqbx_launch PRIVATE MPI::MPI_CXX)
+  target_compile_definitions(kqbx_launch PRIVATE KQBX_WITH_MPI)
+endif()
