@@ -11,7 +11,7 @@ PAGES = [SOURCE / "README.md", *sorted((SOURCE / "docs").glob("*.md"))]
 class Docs(unittest.TestCase):
     def test_code_is_taken_from_the_examples(self):
         examples = [p.read_text() for p in (SOURCE / "examples").rglob("*") if p.is_file()]
-        for name in ("library.md", "plugins.md"):
+        for name in ("library.md", "mpi.md", "plugins.md"):
             blocks = re.findall(
                 r"```cpp\n(.*?)```", (SOURCE / "docs" / name).read_text(), re.DOTALL
             )
