@@ -36,7 +36,9 @@ class Ranks(CommandTest):
                 self.assert_same_file("shared.csv", "alone.csv", 1e-12)
 
     def test_eval_agrees_with_one_process(self):
-        work = f"torus:2,1,8,4 --operator D --density point:3,1,2 {FIXED} --grid -4:4:41,-4:4:41,0.3"
+        work = (
+            f"torus:2,1,8,4 --operator D --density point:3,1,2 {FIXED} --grid -4:4:41,-4:4:41,0.3"
+        )
         for kernel in (["--kernel laplace"], ["--kernel helmholtz:k=1"], YUKAWA):
             self.assert_agrees((1, 2, 3, 4), work, *kernel)
 
@@ -81,6 +83,14 @@ class Ranks(CommandTest):
             [3], "sphere:1+sphere:1@3,0,0 --bc neumann --side interior --data point:1,3,2"
         )
 
+    def test_far_field_and_density_files(self):
+        words = f"solve sphere:1 --kernel helmholtz:k=1 --bc dirichlet --side exterior {FIXED}"
+        scatter = "--scatter --data plane-wave:1,0,0 --json"
+        self.kqbx(words, scatter, "--far-field far.csv --density-output sigma.csv")
+        self.on(3, words, scatter, "--far-field far3.csv --density-output sigma3.csv")
+        self.assert_same_file("far3.csv", "far.csv", 1e-6)
+        self.assert_same_file("sigma3.csv", "sigma.csv", 1e-6)
+
     def test_an_error_on_one_rank_ends_all_with_one_message(self):
         words = f"eval torus:2,1,8,4 --operator S --density constant:1 {FIXED} -o out.csv"
         self.write_rows("targets.csv", [(3.001, 0.0, 0.0), (0.0, 1.0, 0.0), (-3.0, 0.0, 0.0)])
@@ -115,3 +125,9 @@ class Ranks(CommandTest):
         self.on(3, words, "--fmm-order 4,6 --out shared")
         for a, b in zip(self.rows("alone/green.csv"), self.rows("shared/green.csv"), strict=True):
             self.assertAlmostEqual(float(a["max_error"]), float(b["max_error"]), delta=1e-12)
+
+    def test_a_study_counts_the_same_lists(self):
+        words = "study confinement --geometry sphere:0 --target-degree 2 --quad-degree 6 --nmax 40"
+        self.kqbx(words, "--shape-tol 1 --out alone")
+        self.on(3, words, "--shape-tol 1 --out shared")
+        self.assertEqual(self.rows("shared/confinement.csv"), self.rows("alone/confinement.csv"))
