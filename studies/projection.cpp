@@ -74,9 +74,9 @@ struct Holdings {
   Offset foreign_elements = 0;
 };
 
-Holdings holdings_of(Boxes const& boxes, Marks const& leaves, Csr<Index> const& elements,
+Holdings holdings_of(Boxes const& boxes, detail::Marks const& leaves, Csr<Index> const& elements,
                      Indices const& owners, int rank) {
-  Marks const held("kqbx::projection::held", count(owners));
+  detail::Marks const held("kqbx::projection::held", count(owners));
   auto const sources = sum<Offset>(
       "kqbx::projection::sources", count(boxes), KOKKOS_LAMBDA(Index b) {
         if (!leaves.has(b)) return 0;

@@ -172,9 +172,9 @@ Indices held_elements(Index elements, detail::Quadrature& far,
   if (correction) {
     for (auto& part : correction->parts()) quadratures.push_back(&part.quadrature);
   }
-  Marks const marks("kqbx::potential::held", elements);
+  detail::Marks const marks("kqbx::potential::held", elements);
   for (auto const* const quadrature : quadratures) quadrature->mark_elements(marks);
-  Selection const held = members_of(marks);
+  detail::Selection const held = members_of(marks);
   for (auto* const quadrature : quadratures) quadrature->set_rows(held.places);
   return held.members;
 }

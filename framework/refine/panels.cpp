@@ -1,3 +1,4 @@
+#include <kqbx/core/detail/marks.hpp>
 #include <kqbx/core/error.hpp>
 #include <kqbx/core/simd.hpp>
 #include <kqbx/geometry/nodes.hpp>
@@ -132,10 +133,10 @@ Array<Use> with_rungs(Array<Use> const& uses, int lowest, int highest) {
 
 /// The patches that `uses` name. Their numbers there become places in the result.
 Patches compact(Patches const& patches, Array<Use> const& uses) {
-  Marks const used("kqbx::panels::used", count(patches));
+  detail::Marks const used("kqbx::panels::used", count(patches));
   for_each(
       "kqbx::panels::mark", count(uses), KOKKOS_LAMBDA(Index i) { used.add(uses(i).patch); });
-  Selection const kept = members_of(used);
+  detail::Selection const kept = members_of(used);
   for_each(
       "kqbx::panels::renumber", count(uses),
       KOKKOS_LAMBDA(Index i) { uses(i).patch = kept.places(uses(i).patch); });

@@ -2,6 +2,7 @@
 // number of ranks would do. The boxes have the ranges of all particles.
 #pragma once
 
+#include <kqbx/core/detail/marks.hpp>
 #include <kqbx/lists/lists.hpp>
 #include <kqbx/plugin/kernel.hpp>
 

@@ -1,3 +1,4 @@
+#include <kqbx/core/detail/marks.hpp>
 #include <kqbx/core/simd.hpp>
 #include <kqbx/core/team.hpp>
 #include <kqbx/green/detail/equivalent_sources.hpp>

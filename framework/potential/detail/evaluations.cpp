@@ -1,3 +1,4 @@
+#include <kqbx/core/detail/marks.hpp>
 #include <kqbx/potential/detail/evaluations.hpp>
 #include <kqbx/refine/stage2.hpp>
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <kqbx/core/communicator.hpp>
+#include <kqbx/core/detail/marks.hpp>
 #include <kqbx/geometry/detail/patch_sampler.hpp>
 #include <kqbx/plugin/kernel.hpp>
 #include <kqbx/potential/values.hpp>
