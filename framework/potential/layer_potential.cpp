@@ -1,27 +1,8 @@
 #include <kqbx/core/error.hpp>
 #include <kqbx/fmm/direct.hpp>
-#include <kqbx/potential/detail/stored_correction.hpp>
-#include <kqbx/potential/layer_potential.hpp>
+#include <kqbx/potential/detail/potential_plan.hpp>
 
 namespace kqbx {
-
-struct detail::PotentialPlan {
-  std::shared_ptr<Kernel const> kernel;
-  Monitor* monitor;
-  PlanSize size;
-  Stage1 stage1;
-  Ownership ownership;
-  Route halo; // to the elements that have sources on this rank
-  Evaluations evaluations;
-  Quadrature quadrature;
-  std::optional<NearCorrection> correction;
-  Fmm fmm;
-  Parameters parameters;
-  Rows mode_table;
-  std::optional<StoredCorrection> stored;
-  std::optional<Operator> stored_operator; // on all ranks, though some may have nothing to store
-};
-
 namespace {
 
 void require_size(Values const& values, Index nodes, std::string_view holder) {
@@ -68,40 +49,6 @@ std::optional<Rows> modes_unless_zero(detail::PotentialPlan const& plan, Values 
   return held_modes(plan, part, parts);
 }
 
-bool takes_points(Parameters const& parameters) {
-  return parameters.panels && parameters.panels->far_field == FarField::points;
-}
-
-/// The first rule from this degree on whose nodes keep away from the targets' nodes: their terms
-/// are added and taken away again, and must not be large.
-int degree_apart_from_nodes(int degree, int target_degree) {
-  auto const targets = vioreanu_rokhlin(target_degree).nodes;
-  int best = degree;
-  double best_gap = 0;
-  for (int d = degree; d <= std::min(degree + 4, max_quadrature_degree) && best_gap < 0.04 / degree;
-       ++d) {
-    double gap = infinity;
-    for (Uv const& a : xiao_gimbutas(d).nodes) {
-      for (Uv const& b : targets) gap = std::min(gap, std::hypot(a.u - b.u, a.v - b.v));
-    }
-    if (gap > best_gap) best = d;
-    best_gap = std::max(best_gap, gap);
-  }
-  if (best_gap < 1e-4)
-    throw InputError(
-        "the rule of degree {} has a node on one of the targets; choose another --far-degree",
-        degree);
-  return best;
-}
-
-/// Counts the memory that a plan will take, and refuses it as soon as that is too much.
-void reserve(PlanSize& size, Parameters const& parameters, double bytes, std::string const& what) {
-  size.bytes += bytes;
-  require_memory(size.bytes, parameters.max_memory, "the plan, with its " + what + ",",
-                 "raise --tol, lower --quad-degree, --extra-splits or --fmm-order, or take a "
-                 "coarser mesh or fewer targets");
-}
-
 /// From this rank's part of the densities to its part of the outputs. `stored` is the density of
 /// the stored operator, if that is what is applied.
 std::vector<Table> run(detail::PotentialPlan& plan, Densities const& densities, Output output,
@@ -133,7 +80,7 @@ std::vector<Table> run(detail::PotentialPlan& plan, Densities const& densities, 
       return plan.quadrature.sources(single_layer, double_layer);
     }();
     Quantity const quantity = detail::quantity_for(plan.evaluations, output);
-    bool const at_points = takes_points(plan.parameters);
+    bool const at_points = detail::takes_points(plan.parameters);
     auto fields = plan.fmm.apply(
         sources, at_points && quantity != Quantity::value ? Quantity::value_and_gradient : quantity,
         orders, part, plan.monitor);
@@ -165,20 +112,6 @@ Values apply_operator(detail::PotentialPlan& plan, Operator const& op, Values co
                 0);
 }
 
-/// The elements whose densities this rank needs. Its quadratures learn where their modes will be.
-Indices held_elements(Index elements, detail::Quadrature& far,
-                      std::optional<detail::NearCorrection>& correction) {
-  std::vector<detail::Quadrature*> quadratures{&far};
-  if (correction) {
-    for (auto& part : correction->parts()) quadratures.push_back(&part.quadrature);
-  }
-  detail::Marks const marks("kqbx::potential::held", elements);
-  for (auto const* const quadrature : quadratures) quadrature->mark_elements(marks);
-  detail::Selection const held = members_of(marks);
-  for (auto* const quadrature : quadratures) quadrature->set_rows(held.places);
-  return held.members;
-}
-
 } // namespace
 
 Densities densities_of(Operator const& op, Values const& density) {
@@ -189,89 +122,9 @@ Densities densities_of(Operator const& op, Values const& density) {
 }
 
 LayerPotential::LayerPotential(std::shared_ptr<Kernel const> kernel, Stage1 const& stage1,
-                               Association const& targets, Parameters parameters,
-                               Monitor* monitor) {
-  validate(parameters);
-  if (targets.centres.at_nodes() > 0 && targets.centres.at_nodes() != 2 * stage1.nodes.size())
-    throw InputError("the targets were associated with another discretization");
-  Communicator const& ranks = stage1.ranks();
-  parameters.max_memory = ranks.minimum(parameters.max_memory);
-  if (takes_points(parameters)) {
-    if (!targets.at_nodes) throw InputError("a far field at points needs the nodes as targets");
-    parameters.centre_set = CentreSet::used;
-    parameters.panels->far_degree =
-        degree_apart_from_nodes(parameters.panels->far_degree, stage1.parameters.target_degree);
-  }
-  KernelTraits const traits = kernel->traits();
-  double const source_bytes = 64 + 16 * parts_of(traits.scalar);
-  PlanSize size;
-  reserve(size, parameters,
-          ranks.on_machine(100.0 * (stage1.nodes.size() + count(targets.targets)) +
-                           (100.0 * stage1.nodes.size() + 300.0 * count(targets.targets)) /
-                               ranks.size()),
-          fmt::format("{} targets", count(targets.targets)));
-  detail::Ownership const ownership(stage1);
-  auto evaluations = detail::arrange_evaluations(targets, ownership, traits.conormal,
-                                                 parameters.centre_set, parameters.qbx_order);
-  auto const total = [&](Offset own) { return static_cast<Index>(ranks.sum(own)); };
-  size.centres = total(count(evaluations.centres.balls));
-  std::optional<detail::NearCorrection> correction;
-  Patches patches = gather(whole_elements(stage1.surface.size()), ownership.elements());
-  if (parameters.panels) {
-    Panels const panels =
-        find_panels(stage1, detail::evaluation_balls(evaluations), parameters.qbx_order,
-                    *parameters.panels, anisotropy(traits), monitor);
-    size.stage2_elements = stage1.surface.size() + total(panels.leaves - stage1.surface.size());
-    size.panel_sources = ranks.sum(panels.sources());
-    reserve(size, parameters,
-            ranks.on_machine(source_bytes * static_cast<double>(panels.sources())),
-            fmt::format("{} panel sources", size.panel_sources));
-    correction.emplace(stage1, traits.conormal, evaluations, panels, parameters.panels->far_field);
-  } else {
-    patches = refine_own_elements(stage1, targets, ownership, parameters.centre_set, monitor);
-    size.stage2_elements = total(count(patches));
-  }
-
-  detail::Quadrature quadrature(stage1, traits.conormal, patches,
-                                parameters.panels ? parameters.panels->far_degree
-                                                  : stage1.parameters.quadrature_degree);
-  size.sources = ranks.sum(Offset{quadrature.size()});
-  reserve(size, parameters, ranks.on_machine(source_bytes * quadrature.size()),
-          fmt::format("{} sources", size.sources));
-  FmmParameters fmm_parameters = parameters.fmm;
-  if (parameters.acceleration == Acceleration::none)
-    fmm_parameters.max_particles = Index{1} << 30; // one box
-  auto const positions = [&] {
-    Stage const timer(monitor, "sources");
-    return quadrature.unplaced_positions();
-  };
-  Fmm fmm(kernel, positions(), takes_points(parameters) ? Centres{} : evaluations.centres,
-          takes_points(parameters) ? evaluations.centres.targets : evaluations.plain_targets,
-          fmm_parameters, monitor, ranks);
-  size.boxes = fmm.box_count();
-  reserve(size, parameters, ranks.on_machine(fmm.expansion_bytes()),
-          fmt::format("{} boxes", size.boxes));
-  Stage const timer(monitor, "sources");
-  quadrature.hold(fmm.take_source_numbers(), ranks);
-  quadrature.prepare(false);
-  detail::Route const halo =
-      ownership.route_to(held_elements(stage1.surface.size(), quadrature, correction));
-  detail::PotentialPlan plan{std::move(kernel),
-                             monitor,
-                             size,
-                             stage1,
-                             ownership,
-                             halo,
-                             std::move(evaluations),
-                             std::move(quadrature),
-                             std::move(correction),
-                             std::move(fmm),
-                             parameters,
-                             detail::mode_table(stage1.parameters.target_degree),
-                             {},
-                             {}};
-  plan_ = std::make_unique<detail::PotentialPlan>(std::move(plan));
-}
+                               Association const& targets, Parameters parameters, Monitor* monitor)
+    : plan_(std::make_unique<detail::PotentialPlan>(
+          detail::make_plan(std::move(kernel), stage1, targets, parameters, monitor))) {}
 
 LayerPotential::LayerPotential(LayerPotential&& other) noexcept = default;
 LayerPotential& LayerPotential::operator=(LayerPotential&& other) noexcept = default;
@@ -345,7 +198,7 @@ bool LayerPotential::store_near_field(Operator const& op, double spare) {
   }
   // The terms that a far field at points adds and takes away again are large for D'.
   bool const cancels =
-      takes_points(plan.parameters) && op.output != Output::value && op.double_layer != 0.0;
+      detail::takes_points(plan.parameters) && op.output != Output::value && op.double_layer != 0.0;
   auto const precision = plan.parameters.panels->tolerance >= 1e-6 && !cancels
                              ? detail::Precision::single
                              : detail::Precision::double_;
@@ -370,9 +223,9 @@ bool LayerPotential::store_near_field(Operator const& op, double spare) {
 void LayerPotential::set_fmm_order(int fmm_order) {
   double const before = plan_->fmm.expansion_bytes();
   plan_->fmm.set_order(fmm_order);
-  reserve(plan_->size, plan_->parameters,
-          plan_->stage1.ranks().on_machine(plan_->fmm.expansion_bytes() - before),
-          fmt::format("expansions of order {}", fmm_order));
+  detail::reserve(plan_->size, plan_->parameters,
+                  plan_->stage1.ranks().on_machine(plan_->fmm.expansion_bytes() - before),
+                  fmt::format("expansions of order {}", fmm_order));
 }
 
 PlanSize LayerPotential::size() const { return plan_->size; }
