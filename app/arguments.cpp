@@ -185,6 +185,9 @@ void add_parameters(CLI::App& app, Arguments& a) {
   o.choice<Confinement>(
       "--confinement", {{"l2", Confinement::l2}, {"linf", Confinement::linf}},
       [](P p, Confinement v) { p.fmm.confinement = v; }, "Norm of the confinement region");
+  o.choice<Separation>(
+      "--separation", {{"regions", Separation::regions}, {"balls", Separation::balls}},
+      [](P p, Separation v) { p.fmm.separation = v; }, "What List 3 far keeps its distance from");
   o.choice<Balance>(
       "--balance", {{"none", Balance::none}, {"level-restricted", Balance::level_restricted}},
       [](P p, Balance v) { p.fmm.balance = v; },

@@ -36,7 +36,8 @@ def run_build(
     build: Path, output: Path, flags: list[str], threads: int | None, launcher: Sequence[str] = ()
 ) -> bool:
     """Shows each benchmark's name as it ends, and tells whether there are results."""
-    command = [*launcher, str(build / "bin/kqbx_bench"), f"--benchmark_out={output}", *flags]
+    program = [str(build / "bin/kqbx_bench"), "--benchmark_color=false"]
+    command = [*launcher, *program, f"--benchmark_out={output}", *flags]
     environment = {"OMP_PROC_BIND": "false", **os.environ}
     if threads:
         environment["KOKKOS_NUM_THREADS"] = str(threads)

@@ -128,6 +128,8 @@ double Census::total_cost(int qbx_order, int fmm_order) const {
 
 Parameters CensusTaker::parameters() const {
   Parameters p = context_.parameters();
+  if (p.fmm.separation != Separation::regions)
+    throw InputError("this study counts the paper's lists, so --separation has to be regions");
   // The paper does not give it. This was the default of the authors' library.
   if (!p.fmm.min_multipole_sources) p.fmm.min_multipole_sources = 30;
   return p;

@@ -87,8 +87,15 @@ Context::Context(StudyOptions const& study_options, Registry const& plugins, Mon
     : options(study_options), registry(plugins), monitor(progress),
       journal(std::move(study_journal)), kernel(plugins.make(study_options.kernel)) {}
 
-Parameters Context::parameters() const {
+bool Context::has_papers_setting() const {
+  Parameters papers = paper_parameters();
+  papers.fmm.separation = Separation::regions;
+  return is_laplace() && describe(parameters()) == describe(papers);
+}
+
+Parameters Context::parameters(Separation separation) const {
   Parameters p = paper_parameters(kernel->traits());
+  p.fmm.separation = separation;
   if (options.adjust) options.adjust(p);
   validate(p);
   return p;

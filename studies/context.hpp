@@ -55,7 +55,9 @@ public:
   /// Whether the kernel is that of the paper's tables.
   bool is_laplace() const { return options.kernel == "laplace"; }
   /// The paper's, with what the user has overridden.
-  Parameters parameters() const;
+  Parameters parameters(Separation separation = Separation::regions) const;
+  /// Whether the kernel and all parameters are those of the paper's tables.
+  bool has_papers_setting() const;
   /// Urchins are the paper's unless told otherwise. The study's ranks share it.
   LoadedGeometry load(std::string const& geometry,
                       UrchinKind urchins = UrchinKind::paper_runs) const;

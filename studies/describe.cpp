@@ -36,6 +36,7 @@ Json describe(Parameters const& parameters) {
             {"tcf", f.confinement_factor},
             {"confinement", f.confinement == Confinement::l2 ? "l2" : "linf"},
             {"balance", f.balance == Balance::none ? "none" : "level-restricted"},
+            {"separation", f.separation == Separation::regions ? "regions" : "balls"},
             {"acceleration", parameters.acceleration == Acceleration::fmm ? "fmm" : "none"},
             {"centres", parameters.centre_set == CentreSet::used ? "used" : "all"}};
   if (parameters.panels) {

@@ -1,5 +1,6 @@
 #include "projection.hpp"
 
+#include <kqbx/fmm/detail/essential_tree.hpp>
 #include <kqbx/potential/detail/ownership.hpp>
 
 namespace kqbx::studies {
@@ -31,17 +32,15 @@ struct DealtCentres {
   Indices order;
   Indices owners; // [element]
   Index per_element = 0;
-  Indices served; // [place + 1], how many of those before it have a target
 
   KOKKOS_INLINE_FUNCTION Index owner_of(Index centre) const { return owners(centre / per_element); }
 };
 
 DealtCentres deal_centres(Tree const& tree, Stage1 const& stage1, int ranks) {
   Boxes const boxes = tree.boxes;
-  Index const n = count(tree.centre_order);
+
   DealtCentres dealt{concatenate<Index>("kqbx::projection::order", {tree.centre_order}),
-                     detail::element_owners(stage1, ranks), 2 * stage1.nodes.per_element,
-                     Indices("kqbx::projection::served", n + 1)};
+                     detail::element_owners(stage1, ranks), 2 * stage1.nodes.per_element};
   for_each_uneven(
       "kqbx::projection::deal", count(boxes), KOKKOS_LAMBDA(Index b) {
         Range const own = boxes(b).own_centres();
@@ -51,19 +50,16 @@ DealtCentres deal_centres(Tree const& tree, Stage1 const& stage1, int ranks) {
                               ? x < y
                               : dealt.owner_of(x) < dealt.owner_of(y);
                  });
-        for (Index c = own.begin; c < own.end; ++c) dealt.served(c) = 1 - dealt.order(c) % 2;
       });
-  counts_to_starts(dealt.served);
+
   return dealt;
 }
 
-double work_of(detail::CostModel const& model, Indices const& served, detail::Share const& share) {
+double work_of(detail::CostModel const& model, detail::Share const& share) {
   return sum<double>(
       "kqbx::projection::work", count(model.boxes), KOKKOS_LAMBDA(Index b) {
         Box const& box = model.boxes(b);
-        Range const own = box.own_centres().within(share.centres);
-        Index const targets =
-            served(share.centres.begin + own.end) - served(share.centres.begin + own.begin);
+        Index const targets = box.own_centres().within(share.centres).size();
         return (box.sources.within(share.sources).empty() ? 0 : model.upward(b)) +
                (box.centres.within(share.centres).empty() ? 0 : model.downward(b, targets, 0));
       });
@@ -96,8 +92,7 @@ Offset nodes_served_elsewhere(DealtCentres const& dealt, Range share, int rank) 
       KOKKOS_LAMBDA(Index e) { return dealt.owners(e) == rank ? dealt.per_element / 2 : 0; });
   return own - sum<Offset>(
                    "kqbx::projection::at_home", share.size(), KOKKOS_LAMBDA(Index i) {
-                     Index const centre = dealt.order(share.begin + i);
-                     return centre % 2 == 0 && dealt.owner_of(centre) == rank ? 1 : 0;
+                     return dealt.owner_of(dealt.order(share.begin + i)) == rank ? 1 : 0;
                    });
 }
 
@@ -107,18 +102,26 @@ Projection::Projection(Kernel const& kernel, SampledSurface const& sampled,
                        Parameters const& parameters)
     : kernel_(kernel), fmm_order_(parameters.fmm.fmm_order), stage1_(sampled.stage1) {
   FmmParameters const& p = parameters.fmm;
-  tree_ = build_tree(sampled.particles,
-                     {p.max_particles.value(), p.confinement_factor, p.confinement, p.balance});
+  detail::SharedTree shared = detail::build_shared_tree(
+      sampled.particles, {p.max_particles.value(), p.confinement_factor, p.confinement, p.balance},
+      {});
+  Indices const starts = interior_starts(count(sampled.particles.centres));
+  detail::drop_idle_centres(shared, starts, {});
+  tree_ = shared.own;
   elements_ = elements_of_leaves(tree_, sampled.patches);
-  tree_.source_order = {};
+  tree_.source_order = shared.own.source_order = {};
+  OwnBalls const balls =
+      p.separation == Separation::balls
+          ? own_balls(tree_.boxes, gather(sampled.particles.centres, tree_.centre_order))
+          : OwnBalls{};
   host_boxes_ = to_vector(tree_.boxes);
-  model_ = {tree_.boxes,
-            build_lists(tree_, {p.min_multipole_sources.value(), kernel.traits().max_box_radius}),
-            kernel.costs(parameters.qbx_order, p.fmm_order)};
+  model_ = {
+      tree_.boxes,
+      build_lists(tree_, {p.min_multipole_sources.value(), kernel.traits().max_box_radius}, balls),
+      kernel.costs(parameters.qbx_order, p.fmm_order)};
   curve_ = detail::trace_curve(tree_);
-  costs_ =
-      box_costs(model_, detail::served_targets(tree_, interior_starts(count(tree_.centre_order))),
-                even_shares(tree_.boxes, curve_, 1)[0]);
+  costs_ = box_costs(model_, detail::served_targets(tree_, starts),
+                     even_shares(tree_.boxes, curve_, 1)[0]);
 }
 
 Offset Projection::multipole_bytes(detail::Requests const& requests) const {
@@ -143,7 +146,7 @@ std::vector<RankLoad> Projection::loads(int ranks, Monitor& monitor) const {
     monitor.progress(fmt::format("{} ranks", ranks), static_cast<double>(rank) / ranks);
     detail::Needs const needs = find_needs(tree_.boxes, model_.lists, shares[rank]);
     Holdings const held = holdings_of(tree_.boxes, needs.leaves, elements_, dealt.owners, rank);
-    loads.push_back({work_of(model_, dealt.served, shares[rank]), held.sources,
+    loads.push_back({work_of(model_, shares[rank]), held.sources,
                      multipole_bytes(find_requests(tree_.boxes, needs.multipoles, shares, rank)),
                      value_bytes * stage1_.nodes.per_element * held.foreign_elements,
                      value_bytes * nodes_served_elsewhere(dealt, shares[rank].centres, rank)});

@@ -197,6 +197,38 @@ TEST(Lists, EverySourceReachesEveryTargetOnce) {
   }
 }
 
+TEST(Lists, SeparationByBallsLeavesFewerPairsAndKeepsItsDistance) {
+  Random random(5);
+  std::vector<Vec3> sources(20'000);
+  for (Vec3& y : sources) y = random.direction();
+  std::vector<Ball> inner(500);
+  for (Ball& ball : inner) {
+    double const radius = random.uniform(0.05, 0.4);
+    ball = {(1 - radius) * random.direction(), radius};
+  }
+  Array<Ball> const given = to_array("kqbx::test", inner);
+  Tree const tree = build_tree({to_points(sources), given, {}}, {16, 0.9});
+  Array<Ball> const sorted = gather(given, tree.centre_order);
+  InteractionLists const lists = build_lists(tree, {}, own_balls(tree.boxes, sorted));
+  EXPECT_LT(4 * count_interactions(tree, lists)[List::list3_close],
+            count_interactions(tree, build_lists(tree, {}))[List::list3_close]);
+
+  auto const boxes = to_vector(tree.boxes);
+  auto const balls = to_vector(sorted);
+  auto const starts = to_vector(lists[List::list3_far].starts);
+  auto const far = to_vector(lists[List::list3_far].entries);
+  double least = infinity;
+  for (std::size_t b = 0; b < boxes.size(); ++b) {
+    for (Offset k = starts[b]; k < starts[b + 1]; ++k) {
+      Box const& source = boxes[far[k]];
+      for (Index c = boxes[b].own_centres().begin; c < boxes[b].own_centres().end; ++c)
+        least = std::min(least,
+                         (norm(balls[c].centre - source.centre) - balls[c].radius) / source.radius);
+    }
+  }
+  EXPECT_THAT(least, testing::AllOf(testing::Ge(3 - 1e-12), testing::Lt(3.1)));
+}
+
 TEST(Lists, BoxesThatAreTooLargeForExpansionsArePassedOver) {
   Random random(5);
   auto targets = random.cloud(800, true);

@@ -173,7 +173,7 @@ Fmm::Fmm(std::shared_ptr<Kernel const> kernel, Points const& sources, Centres co
   UnitCosts const costs = plan.kernel->costs(centres.order, parameters.fmm_order);
   plan.parameters =
       balanced(parameters, costs, given.sources.back(), served.back(), given.targets.back());
-  detail::SharedTree const shared = [&] {
+  detail::SharedTree shared = [&] {
     Stage const timer(monitor, "tree");
     timer.progress(0);
     return detail::build_shared_tree({sources, centres.balls, targets},
@@ -181,9 +181,13 @@ Fmm::Fmm(std::shared_ptr<Kernel const> kernel, Points const& sources, Centres co
   }();
   Stage const timer(monitor, "lists");
   timer.progress(0);
+  detail::drop_idle_centres(shared, centres.starts, ranks);
   detail::EssentialTree const essential = detail::take_share(
-      shared, given, centres.starts,
-      {*plan.parameters.min_multipole_sources, plan.kernel->traits().max_box_radius}, costs, ranks);
+      shared, given, centres,
+      {{*plan.parameters.min_multipole_sources, plan.kernel->traits().max_box_radius},
+       parameters.separation,
+       costs},
+      ranks);
   plan.box_count = count(shared.whole);
   plan.interactions = essential.interactions;
   plan.source_starts = given.sources;
@@ -192,7 +196,7 @@ Fmm::Fmm(std::shared_ptr<Kernel const> kernel, Points const& sources, Centres co
   plan.target_route = {ranks, essential.tree.target_order, given.targets};
   plan.targets = plan.target_route.fetch(targets);
   take_centres(plan, centres, essential.tree.centre_order, given.centres, served);
-  plan.schedule = detail::make_schedule(essential, plan.centres.starts, ranks);
+  plan.schedule = detail::make_schedule(essential, ranks);
   plan.multipole_routes = {ranks, essential.requests, plan.schedule};
   choose_orders(plan);
 }
@@ -210,9 +214,7 @@ double Fmm::expansion_bytes() const {
 }
 PerList<Offset> const& Fmm::interactions() const { return plan_->interactions; }
 
-std::map<std::string, StageWork> Fmm::work() const {
-  return detail::count_work(plan_->schedule, plan_->centres.starts);
-}
+std::map<std::string, StageWork> Fmm::work() const { return detail::count_work(plan_->schedule); }
 
 void Fmm::set_order(int fmm_order) {
   FmmParameters changed = plan_->parameters;

@@ -24,6 +24,7 @@ struct FmmParameters {
   double confinement_factor = 0.9;
   Confinement confinement = Confinement::l2;
   Balance balance = Balance::none;
+  Separation separation = Separation::balls;
 };
 
 void validate(FmmParameters const& parameters);
@@ -55,7 +56,8 @@ struct StageWork {
 /// targets. Planning, sort() and apply() are then collective.
 class Fmm {
 public:
-  /// Either of `centres` and `targets` may be empty. Each ball must hold its targets.
+  /// Either of `centres` and `targets` may be empty. Each ball must hold its targets. Centres
+  /// without targets shape the tree, and cost nothing more.
   Fmm(std::shared_ptr<Kernel const> kernel, Points const& sources, Centres const& centres,
       Points const& targets, FmmParameters const& parameters, Monitor* monitor = nullptr,
       Communicator const& ranks = {});
@@ -81,8 +83,7 @@ public:
   /// What the expansions take, from the first apply on.
   double expansion_bytes() const;
   PerList<Offset> const& interactions() const;
-  /// By the names under which a Monitor gets the stages' seconds. Centres without targets cost
-  /// nothing.
+  /// By the names under which a Monitor gets the stages' seconds.
   std::map<std::string, StageWork> work() const;
 
   /// Changes p_fmm, and keeps the tree and the lists.

@@ -40,6 +40,7 @@ struct Traversal {
   Csr<Index> colleagues;
   TreeParameters parameters;
   ListParameters limits;
+  OwnBalls own;
 
   KOKKOS_INLINE_FUNCTION void operator()(Index b, Writers& rows) const {
     if (!boxes(b).holds_targets()) return;
@@ -72,6 +73,17 @@ struct Traversal {
                3 * source.radius;
   }
 
+  /// The same distance from each ball, and that of List 2 from its centre.
+  KOKKOS_INLINE_FUNCTION bool clears_balls(Box const& source, Index b) const {
+    if (count(own.ranges) == 0 || source.radius > limits.max_box_radius) return false;
+    double const gap = 3 * source.radius;
+    for (Index c = own.ranges(b).begin; c < own.ranges(b).end; ++c) {
+      Vec3 const arm = own.balls(c).centre - source.centre;
+      if (dot(arm, arm) < math::square(gap + math::max(gap, own.balls(c).radius))) return false;
+    }
+    return !own.ranges(b).empty();
+  }
+
   /// A leaf that is a colleague of an ancestor acts directly until, on the way down, some box
   /// can take it into its local expansion.
   KOKKOS_INLINE_FUNCTION void add_coarse_leaves(Index b, Writers& rows) const {
@@ -99,7 +111,7 @@ struct Traversal {
         if (d == colleague) return true;
         bool const touches = box.touches(source);
         bool const small = source.sources.size() < limits.min_multipole_sources;
-        if (!touches && !small && multipole_converges(source, box)) {
+        if (!small && ((!touches && multipole_converges(source, box)) || clears_balls(source, b))) {
           rows[List::list3_far].add(d);
         } else if (source.is_leaf() || (small && !touches)) {
           rows[touches ? List::list1 : List::list3_close].add(d);
@@ -119,9 +131,21 @@ std::string to_string(List list) {
   return names[list];
 }
 
-InteractionLists build_lists(Tree const& tree, ListParameters const& parameters) {
+OwnBalls own_balls(Boxes const& boxes, Array<Ball> const& balls, Index first) {
+  Range const given{first, first + count(balls)};
+  return {generate<Range>(
+              "kqbx::lists::own_balls", count(boxes),
+              KOKKOS_LAMBDA(Index b) {
+                return boxes(b).own_targets().empty() ? boxes(b).own_centres().within(given)
+                                                      : Range{};
+              }),
+          balls};
+}
+
+InteractionLists build_lists(Tree const& tree, ListParameters const& parameters,
+                             OwnBalls const& balls) {
   Traversal const traverse{tree.boxes, find_colleagues(tree, parameters.max_box_radius),
-                           tree.parameters, parameters};
+                           tree.parameters, parameters, balls};
   Index const n = count(tree.boxes);
   InteractionLists lists;
   for (auto& list : lists.values) list.starts = Offsets("kqbx::lists::starts", n + 1);

@@ -41,7 +41,25 @@ struct ListParameters {
   double max_box_radius = infinity;
 };
 
-InteractionLists build_lists(Tree const& tree, ListParameters const& parameters);
+/// What a box has to keep its distance from, to be in List 3 far.
+enum class Separation {
+  regions, // the target confinement region, as in the paper
+  /// That, or else each of the target box's balls. They touch the surface in one point, so they
+  /// leave far fewer sources near. The paper's bound holds as it is.
+  balls
+};
+
+/// The balls of target boxes, for Separation::balls.
+struct OwnBalls {
+  Array<Range> ranges; // [box], into `balls`; empty for a box that has plain targets too
+  Array<Ball> balls;
+};
+/// `balls` are in tree order, from the centre `first` on. Boxes beyond them get none.
+OwnBalls own_balls(Boxes const& boxes, Array<Ball> const& balls, Index first = 0);
+
+/// Without balls, the separation is by regions.
+InteractionLists build_lists(Tree const& tree, ListParameters const& parameters,
+                             OwnBalls const& balls = {});
 
 /// For Lists 1, 3 close and 4 close, source-target pairs; for List 2, translations; for List 3
 /// far, box-target pairs; for List 4 far, source-box pairs. Centres count as targets.

@@ -131,8 +131,7 @@ void compute_rows(Context& context, GreenFormula const& formula, GreenTable cons
 
 void compare_with_paper(GreenTable const& table, Context const& context, Index stage1_elements,
                         Results& results) {
-  bool const same_setting =
-      context.is_laplace() && describe(context.parameters()) == describe(paper_parameters());
+  bool const same_setting = context.has_papers_setting();
   for (auto const& urchin : published::urchins) {
     if (!same_setting || table.geometry != urchin.geometry) continue;
     results.comparisons.push_back(

@@ -28,6 +28,7 @@ Parameters plane_parameters(Context const& context, KernelTraits const& traits) 
   p.qbx_order = 5;
   p.panels = PanelParameters{8, 2e-2};
   p.fmm.fmm_order = 5;
+  p.fmm.separation = Separation::regions;
   p.refinement.max_stretch = 6 / std::abs(traits.wavenumber);
   p.refinement.max_scaled_curvature = 5;
   p.refinement.disturbance_tolerance = 0.1;

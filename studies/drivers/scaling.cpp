@@ -9,7 +9,7 @@ namespace kqbx::studies {
 namespace {
 
 Parameters scaling_parameters(Context const& context) {
-  Parameters p = context.parameters();
+  Parameters p = context.parameters(Separation::balls);
   if (p.panels || p.centre_set != CentreSet::all || p.acceleration != Acceleration::fmm)
     throw InputError("the scaling study needs stage 2, the FMM, and the centres of both sides");
   UnitCosts const costs = context.kernel->costs(p.qbx_order, p.fmm.fmm_order);

@@ -8,6 +8,7 @@ from pathlib import Path
 from harness import BUILD, SOURCE, CommandTest
 
 NAME = "operators/laplace/source_to_centre/qbx:5/fmm:15"
+STEM = "bench" + BUILD.name.removeprefix("build")
 PYTHON = [Path(sys.executable), "-B"]
 
 
@@ -22,14 +23,14 @@ class Bench(CommandTest):
                 f"--out . --threads {threads} --benchmark_filter={NAME}",
             )
             self.assertIn(f"{threads} threads", result.stdout)
-        compare = [*PYTHON, SOURCE / "bench/compare.py", "--out . bench-1-threads.json"]
-        self.call(*compare, "bench-2-threads.json")
+        compare = [*PYTHON, SOURCE / "bench/compare.py", f"--out . {STEM}-1-threads.json"]
+        self.call(*compare, f"{STEM}-2-threads.json")
         (row,) = self.rows("comparison.csv")
         self.assertEqual((row["benchmark"], row["results"]), (NAME, "agree"))
         plot = ET.parse(self.directory / "comparison.svg")
         self.assertEqual(len(plot.findall("{*}circle")), 4)
 
-        data = json.loads((self.directory / "bench-2-threads.json").read_text())
+        data = json.loads((self.directory / f"{STEM}-2-threads.json").read_text())
         self.assertLessEqual({"fma_share", "slots", "result"}, data["benchmarks"][0].keys())
         data["benchmarks"][0]["result"] *= 1 + 1e-8
         self.assertIn(

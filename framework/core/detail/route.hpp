@@ -90,7 +90,4 @@ private:
   Index owned_size_ = 0;
 };
 
-/// The rank whose part holds entry i.
-int owner_of(Starts const& starts, Index i);
-
 } // namespace kqbx::detail

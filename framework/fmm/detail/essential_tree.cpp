@@ -48,17 +48,29 @@ Indices numbers_in_share(SharedTree const& shared, ParticleKind kind, Indices co
 }
 
 /// The ranks first share the boxes evenly, to find out what they cost.
-Shares share_out(SharedTree const& shared, Curve const& curve, Indices const& centre_starts,
-                 ListParameters const& parameters, UnitCosts const& units,
-                 Communicator const& ranks) {
-  Indices const served = served_targets(shared.own, centre_starts);
-  add_up<Word::index>(ranks, served);
-  Share const trial = even_shares(shared.whole, curve, ranks.size())[ranks.rank()];
-  Reals const costs = box_costs(
-      {shared.whole, build_lists(tree_of_share(shared.whole_tree(), trial), parameters), units},
-      served, trial);
-  add_up<Word::real>(ranks, costs);
-  return balanced_shares(shared.whole, curve, costs, ranks.size());
+struct Trial {
+  Shares shares;
+  Array<Ball> balls; // of this rank's share, in tree order
+};
+
+Trial begin_trial(SharedTree const& shared, Curve const& curve, Array<Ball> const& balls,
+                  Communicator const& ranks) {
+  Shares const shares = even_shares(shared.whole, curve, ranks.size());
+  Indices const order = shared.own.centre_order;
+  Route const route(ranks, places_among_all(shared, ParticleKind::centre, count(order), ranks),
+                    starts_of_shares(shares, &Share::centres));
+  return {shares, route.deliver(gather(balls, order))};
+}
+
+/// Even where it has only some of a box's centres, a share's lists are those of the whole box.
+OwnBalls balls_of_share(Boxes const& whole, Curve const& curve, Share const& share,
+                        Trial const& trial, Communicator const& ranks) {
+  auto const box_at = [&](Index place) { return entry_of(whole, entry_of(curve.boxes, place)); };
+  Range const centres{box_at(share.places.begin).centres.begin,
+                      share.places.end < count(whole) ? box_at(share.places.end).own_centres().end
+                                                      : share.centres.end};
+  Route const route(ranks, iota(centres), starts_of_shares(trial.shares, &Share::centres));
+  return own_balls(whole, route.fetch(trial.balls), centres.begin);
 }
 
 /// Narrows the boxes' sources to those of the marked leaves, and returns their places among all.
@@ -83,22 +95,76 @@ Indices hold_sources(EssentialTree& essential, Curve const& curve, Marks const& 
   return places;
 }
 
-EssentialTree with_lists(Tree const& tree, ListParameters const& parameters) {
-  InteractionLists const lists = build_lists(tree, parameters);
+EssentialTree with_lists(Tree const& tree, ListRules const& rules, OwnBalls const& balls) {
+  InteractionLists const lists = build_lists(
+      tree, rules.parameters, rules.separation == Separation::balls ? balls : OwnBalls{});
   return {tree, lists,      count_interactions(tree, lists), entry_of(tree.boxes, 0).sources,
           {},   Requests(1)};
 }
 
+Shares share_out(SharedTree const& shared, Curve const& curve, Trial const& trial,
+                 Indices const& centre_starts, ListRules const& rules, Communicator const& ranks) {
+  Indices const served = served_targets(shared.own, centre_starts);
+  add_up<Word::index>(ranks, served);
+  Share const& share = trial.shares[ranks.rank()];
+  InteractionLists const lists =
+      with_lists(tree_of_share(shared.whole_tree(), share), rules,
+                 own_balls(shared.whole, trial.balls, share.centres.begin))
+          .lists;
+  Reals const costs = box_costs({shared.whole, lists, rules.costs}, served, share);
+  add_up<Word::real>(ranks, costs);
+  return balanced_shares(shared.whole, curve, costs, ranks.size());
+}
+
+struct CentreRanges {
+  Range all;
+  Index suspended = 0;
+};
+
+void set_centres(Boxes const& boxes, Array<CentreRanges> const& ranges) {
+  for_each(
+      "kqbx::essential::centres", count(boxes), KOKKOS_LAMBDA(Index b) {
+        boxes(b).centres = ranges(b).all;
+        boxes(b).suspended = ranges(b).suspended;
+      });
+}
+
 } // namespace
 
+void drop_idle_centres(SharedTree& shared, Indices const& centre_starts,
+                       Communicator const& ranks) {
+  Boxes const boxes = shared.own.boxes;
+  Indices const order = shared.own.centre_order;
+  Marks const serving("kqbx::essential::serving", count(order));
+  for_each(
+      "kqbx::essential::serves", count(order), KOKKOS_LAMBDA(Index c) {
+        if (centre_starts(order(c) + 1) > centre_starts(order(c))) serving.add(c);
+      });
+  Selection const kept = members_of(serving);
+  shared.own.centre_order = gather(order, kept.members);
+  auto const ranges = generate<CentreRanges>(
+      "kqbx::essential::ranges", count(boxes), KOKKOS_LAMBDA(Index b) {
+        Range const old = boxes(b).centres;
+        return CentreRanges{{kept.places(old.begin), kept.places(old.end)},
+                            kept.places(old.begin + boxes(b).suspended) - kept.places(old.begin)};
+      });
+  set_centres(boxes, ranges);
+  add_up<Word::index>(ranks, ranges); // A place among all is the sum of the places on each rank.
+  set_centres(shared.whole, ranges);
+}
+
 EssentialTree take_share(SharedTree const& shared, ParticleStarts const& given,
-                         Indices const& centre_starts, ListParameters const& parameters,
-                         UnitCosts const& costs, Communicator const& ranks) {
-  if (ranks.is_alone()) return with_lists(shared.own, parameters);
+                         Centres const& centres, ListRules const& rules,
+                         Communicator const& ranks) {
+  if (ranks.is_alone())
+    return with_lists(shared.own, rules,
+                      own_balls(shared.whole, gather(centres.balls, shared.own.centre_order)));
   Curve const curve = trace_curve(shared.own);
-  Shares const shares = share_out(shared, curve, centre_starts, parameters, costs, ranks);
+  Trial const trial = begin_trial(shared, curve, centres.balls, ranks);
+  Shares const shares = share_out(shared, curve, trial, centres.starts, rules, ranks);
   Share const& share = shares[ranks.rank()];
-  EssentialTree essential = with_lists(tree_of_share(shared.whole_tree(), share), parameters);
+  EssentialTree essential = with_lists(tree_of_share(shared.whole_tree(), share), rules,
+                                       balls_of_share(shared.whole, curve, share, trial, ranks));
   Needs const needs = find_needs(shared.whole, essential.lists, share);
   essential.multipoles = needs.multipoles;
   essential.requests = find_requests(shared.whole, needs.multipoles, shares, ranks.rank());

@@ -22,9 +22,18 @@ struct EssentialTree {
   Requests requests;
 };
 
-/// Collective. `centre_starts` is Centres::starts of what this rank was given.
+/// Collective: takes the centres without targets out of the ranges and the order. `centre_starts`
+/// is Centres::starts of what this rank was given.
+void drop_idle_centres(SharedTree& shared, Indices const& centre_starts, Communicator const& ranks);
+
+struct ListRules {
+  ListParameters parameters;
+  Separation separation = Separation::regions;
+  UnitCosts costs;
+};
+
+/// Collective. The centres are those that this rank was given.
 EssentialTree take_share(SharedTree const& shared, ParticleStarts const& given,
-                         Indices const& centre_starts, ListParameters const& parameters,
-                         UnitCosts const& costs, Communicator const& ranks);
+                         Centres const& centres, ListRules const& rules, Communicator const& ranks);
 
 } // namespace kqbx::detail

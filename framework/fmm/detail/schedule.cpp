@@ -122,8 +122,8 @@ struct RowParts {
 
 /// The targets and centres of each of `owners` get that box's inputs.
 template <class Input>
-TargetBatches<Input> to_targets(Boxes const& boxes, Range owners, Indices const& centre_starts,
-                                RowParts const& rows, Array<Input> const& inputs) {
+TargetBatches<Input> to_targets(Boxes const& boxes, Range owners, RowParts const& rows,
+                                Array<Input> const& inputs) {
   auto const targets = build_csr<Task>(
       "kqbx::schedule::tasks", owners.size(), KOKKOS_LAMBDA(Index i, RowWriter<Task> & row) {
         Range const own = boxes(owners.begin + i).own_targets();
@@ -134,7 +134,7 @@ TargetBatches<Input> to_targets(Boxes const& boxes, Range owners, Indices const&
   auto const centres = build_csr<Task>(
       "kqbx::schedule::tasks", owners.size(), KOKKOS_LAMBDA(Index i, RowWriter<Task> & row) {
         Range const own = boxes(owners.begin + i).own_centres();
-        if (centre_starts(own.begin) == centre_starts(own.end)) return;
+        if (own.empty()) return;
         Task const task = rows.inputs_of(owners.begin + i);
         add_tasks(row, own, task.first, task.last);
       });
@@ -181,25 +181,22 @@ Csr<Index> renumbered(Csr<Index> const& rows, Indices const& numbers) {
                            KOKKOS_LAMBDA(Offset k) { return numbers(rows.entries(k)); })};
 }
 
-/// List 3 far counts even where no centre has targets, since its multipoles are exchanged.
-bool has_far_work(LevelSchedule const& level, Range boxes, Indices const& list3) {
-  return count(level.multipoles_to_locals.tasks) + count(level.form_locals.tasks) > 0 ||
-         maximum(
-             "kqbx::schedule::uses", count(list3),
-             KOKKOS_LAMBDA(Index k) { return boxes.holds(list3(k)) ? 1.0 : 0.0; }) > 0;
+bool has_far_work(LevelSchedule const& level) {
+  return count(level.multipoles_to_locals.tasks) + count(level.form_locals.tasks) +
+             count(level.evaluate_multipoles.targets.tasks) +
+             count(level.evaluate_multipoles.centres.tasks) >
+         0;
 }
 
 } // namespace
 
-Schedule make_schedule(EssentialTree const& essential, Indices const& centre_starts,
-                       Communicator const& ranks) {
+Schedule make_schedule(EssentialTree const& essential, Communicator const& ranks) {
   Tree const& tree = essential.tree;
   InteractionLists const& lists = essential.lists;
   Boxes const boxes = tree.boxes;
   Csr<Range> const near = source_runs<3>(
       boxes, {{lists[List::list1], lists[List::list3_close], lists[List::list4_close]}});
-  Schedule schedule{
-      to_targets(boxes, {0, count(boxes)}, centre_starts, {near.starts, {}, {}}, near.entries), {}};
+  Schedule schedule{to_targets(boxes, {0, count(boxes)}, {near.starts, {}, {}}, near.entries), {}};
 
   Slots const multipoles = number_expansions(essential, ExpansionKind::multipole);
   Slots const locals = number_expansions(essential, ExpansionKind::local);
@@ -218,13 +215,11 @@ Schedule make_schedule(EssentialTree const& essential, Indices const& centre_sta
         to_expansions(own.own_sources, multipoles.boxes[l]),
         to_expansions(own.child_multipoles, multipoles.boxes[l]),
         to_expansions(list2, locals.boxes[l]),
-        to_targets(boxes, {0, range.begin}, centre_starts, list3_of_level, list3.entries),
+        to_targets(boxes, {0, range.begin}, list3_of_level, list3.entries),
         to_expansions(list4, locals.boxes[l]),
         to_siblings(own.parent_local, locals.boxes[l]),
-        to_targets(boxes, range, centre_starts, {own.own_local.starts, {}, {}},
-                   own.own_local.entries)};
-    if (!schedule.levels.empty() ||
-        !ranks.all(!has_far_work(level, range, lists[List::list3_far].entries)))
+        to_targets(boxes, range, {own.own_local.starts, {}, {}}, own.own_local.entries)};
+    if (!schedule.levels.empty() || !ranks.all(!has_far_work(level)))
       schedule.levels.push_back(level);
   }
   return schedule;

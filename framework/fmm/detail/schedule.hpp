@@ -33,10 +33,8 @@ struct Schedule {
   std::vector<LevelSchedule> levels; // from the coarsest level that a far list of any rank uses
 };
 
-/// Collective. `centre_starts` is Centres::starts in tree order: centres without targets get no
-/// work.
-Schedule make_schedule(EssentialTree const& essential, Indices const& centre_starts,
-                       Communicator const& ranks);
+/// Collective.
+Schedule make_schedule(EssentialTree const& essential, Communicator const& ranks);
 
 /// Tasks that give each of `outputs` all of `sources`.
 SourceBatch all_pairs(Index outputs, Index sources);

@@ -23,7 +23,7 @@ struct Pass {
 /// Collective.
 void add_field(Pass const& pass, FieldPart part);
 
-/// What that does on this rank. `centre_starts` is Centres::starts.
-std::map<std::string, StageWork> count_work(Schedule const& schedule, Indices const& centre_starts);
+/// What that does on this rank.
+std::map<std::string, StageWork> count_work(Schedule const& schedule);
 
 } // namespace kqbx::detail

@@ -10,26 +10,19 @@ KOKKOS_INLINE_FUNCTION Offset size_of(Span<Range> runs) {
   return total;
 }
 
-/// With `starts`, the outputs are centres.
-template <class Input>
-void add_work(Batch<Input> const& batch, Offset& pairs, Offset& loads, Indices const& starts = {}) {
+template <class Input> void add_work(Batch<Input> const& batch, Offset& pairs, Offset& loads) {
   loads += sum<Offset>(
       "kqbx::work::loads", count(batch.tasks),
       KOKKOS_LAMBDA(Index i) { return size_of(batch.inputs_of(batch.tasks(i))); });
   pairs += sum<Offset>(
       "kqbx::work::pairs", count(batch.tasks), KOKKOS_LAMBDA(Index i) {
-        Range const outputs = batch.tasks(i).outputs;
-        Index used = 0;
-        for (Index c = outputs.begin; c < outputs.end; ++c)
-          used += count(starts) == 0 || starts(c + 1) > starts(c) ? 1 : 0;
-        return used * size_of(batch.inputs_of(batch.tasks(i)));
+        return batch.tasks(i).outputs.size() * size_of(batch.inputs_of(batch.tasks(i)));
       });
 }
 
 } // namespace
 
-std::map<std::string, StageWork> count_work(Schedule const& schedule,
-                                            Indices const& centre_starts) {
+std::map<std::string, StageWork> count_work(Schedule const& schedule) {
   std::map<std::string, StageWork> work;
   auto const form = [](StageWork& w, SourceBatch const& batch) {
     add_work(batch, w.sources_to_expansions, w.source_loads);
@@ -37,13 +30,13 @@ std::map<std::string, StageWork> count_work(Schedule const& schedule,
   auto const translate = [](StageWork& w, ExpansionBatch const& batch) {
     add_work(batch, w.translations, w.expansion_loads);
   };
-  auto const evaluate = [&](StageWork& w, TargetBatches<Index> const& batches) {
+  auto const evaluate = [](StageWork& w, TargetBatches<Index> const& batches) {
     add_work(batches.targets, w.expansions_to_targets, w.expansion_loads);
-    add_work(batches.centres, w.expansions_to_centres, w.expansion_loads, centre_starts);
+    add_work(batches.centres, w.expansions_to_centres, w.expansion_loads);
   };
   StageWork& near = work["near_field"];
   add_work(schedule.near_field.targets, near.sources_to_targets, near.source_loads);
-  add_work(schedule.near_field.centres, near.sources_to_centres, near.source_loads, centre_starts);
+  add_work(schedule.near_field.centres, near.sources_to_centres, near.source_loads);
   for (LevelSchedule const& level : schedule.levels) {
     form(work["form_multipoles"], level.form_multipoles);
     translate(work["form_multipoles"], level.merge_multipoles);

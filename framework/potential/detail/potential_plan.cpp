@@ -1,7 +1,18 @@
 #include <kqbx/potential/detail/potential_plan.hpp>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace kqbx::detail {
 namespace {
+
+/// glibc keeps what planning has freed, and the sources are too large to take its place.
+void return_free_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
 
 /// The first rule from this degree on whose nodes keep away from the targets' nodes: their terms
 /// are added and taken away again, and must not be large.
@@ -112,6 +123,7 @@ PotentialPlan make_plan(std::shared_ptr<Kernel const> kernel, Stage1 const& stag
           fmt::format("{} boxes", size.boxes));
   Stage const timer(monitor, "sources");
   quadrature.hold(fmm.take_source_numbers(), ranks);
+  if (size.sources > 1'000'000) return_free_memory();
   quadrature.prepare(false);
   Route const halo =
       ownership.route_to(held_elements(stage1.surface.size(), quadrature, correction));
