@@ -5,4 +5,6 @@ target_compile_definitions(kqbx_command PRIVATE KQBX_VERSION="${PROJECT_VERSION}
 set_target_properties(kqbx_command PROPERTIES OUTPUT_NAME kqbx)
 add_dependencies(kqbx_command kqbx_plugins)
 kqbx_compile_options(kqbx_command)
-target_compile_options(kqbx_command PRIVATE -O1) # It has no loop that takes time.
+if(NOT Kokkos_DEVICES MATCHES "CUDA|HIP")
+  target_compile_options(kqbx_command PRIVATE -O1) # It has no loop that takes time.
+endif()

@@ -28,8 +28,7 @@ Shares shares_between(Boxes const& boxes, Curve const& curve, std::vector<CurveP
   Box const root = entry_of(boxes, 0);
   Shares shares{{{0, count(boxes)}, root.sources, root.centres, root.targets}};
   for (Share next : beginnings) {
-    for (Range Share::*const range :
-         {&Share::places, &Share::sources, &Share::centres, &Share::targets}) {
+    for (auto const range : {&Share::places, &Share::sources, &Share::centres, &Share::targets}) {
       (next.*range).end = (shares.back().*range).end;
       (shares.back().*range).end = (next.*range).begin;
     }

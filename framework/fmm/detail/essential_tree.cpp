@@ -31,7 +31,8 @@ Indices places_among_all(SharedTree const& shared, ParticleKind kind, Index size
   return places;
 }
 
-Starts starts_of_shares(Shares const& shares, Range Share::*range) {
+/// `range` points to a member of Share.
+template <class Member> Starts starts_of_shares(Shares const& shares, Member range) {
   Starts starts{0};
   for (Share const& share : shares) starts.push_back((share.*range).end);
   return starts;
