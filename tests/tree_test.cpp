@@ -197,7 +197,7 @@ TEST(Lists, EverySourceReachesEveryTargetOnce) {
   }
 }
 
-TEST(Lists, SeparationByBallsLeavesFewerPairsAndKeepsItsDistance) {
+TEST(Lists, SeparationByBallsAgreesWithBruteForce) {
   Random random(5);
   std::vector<Vec3> sources(20'000);
   for (Vec3& y : sources) y = random.direction();
@@ -210,23 +210,33 @@ TEST(Lists, SeparationByBallsLeavesFewerPairsAndKeepsItsDistance) {
   Tree const tree = build_tree({to_points(sources), given, {}}, {16, 0.9});
   Array<Ball> const sorted = gather(given, tree.centre_order);
   InteractionLists const lists = build_lists(tree, {}, own_balls(tree.boxes, sorted));
-  EXPECT_LT(4 * count_interactions(tree, lists)[List::list3_close],
-            count_interactions(tree, build_lists(tree, {}))[List::list3_close]);
-
   auto const boxes = to_vector(tree.boxes);
   auto const balls = to_vector(sorted);
-  auto const starts = to_vector(lists[List::list3_far].starts);
-  auto const far = to_vector(lists[List::list3_far].entries);
-  double least = infinity;
-  for (std::size_t b = 0; b < boxes.size(); ++b) {
-    for (Offset k = starts[b]; k < starts[b + 1]; ++k) {
-      Box const& source = boxes[far[k]];
-      for (Index c = boxes[b].own_centres().begin; c < boxes[b].own_centres().end; ++c)
-        least = std::min(least,
-                         (norm(balls[c].centre - source.centre) - balls[c].radius) / source.radius);
+  // [entry], the least of measure(distance to a centre, radius of its ball), in radii of the
+  // source.
+  auto const least_of = [&](Csr<Index> const& list, auto const& measure) {
+    auto const starts = to_vector(list.starts);
+    auto const entries = to_vector(list.entries);
+    std::vector<double> least(entries.size(), infinity);
+    for (std::size_t b = 0; b < boxes.size(); ++b) {
+      for (Offset k = starts[b]; k < starts[b + 1]; ++k) {
+        Box const& source = boxes[entries[k]];
+        for (Index c = boxes[b].own_centres().begin; c < boxes[b].own_centres().end; ++c)
+          least[k] =
+              std::min(least[k], measure(norm(balls[c].centre - source.centre) / source.radius,
+                                         balls[c].radius / source.radius));
+      }
     }
-  }
-  EXPECT_THAT(least, testing::AllOf(testing::Ge(3 - 1e-12), testing::Lt(3.1)));
+    return least;
+  };
+  auto const gap = [](double distance, double radius) { return distance - radius; };
+  auto const margin = [](double distance, double radius) {
+    return std::min(distance - radius - 3, distance - 6);
+  };
+  using testing::AllOf, testing::Contains, testing::Each, testing::Ge, testing::Lt;
+  EXPECT_THAT(least_of(lists[List::list3_far], gap), AllOf(Each(Ge(3 - 1e-12)), Contains(Lt(3.1))));
+  EXPECT_THAT(least_of(lists[List::list3_close], margin), AllOf(Each(Lt(0)), Contains(Ge(-0.1))));
+  EXPECT_THAT(least_of(build_lists(tree, {})[List::list3_close], margin), Contains(Ge(1)));
 }
 
 TEST(Lists, BoxesThatAreTooLargeForExpansionsArePassedOver) {
