@@ -96,9 +96,13 @@ Indices hold_sources(EssentialTree& essential, Curve const& curve, Marks const& 
   return places;
 }
 
+InteractionLists lists_by(ListRules const& rules, Tree const& tree, OwnBalls const& balls) {
+  return build_lists(tree, rules.parameters,
+                     rules.separation == Separation::balls ? balls : OwnBalls{});
+}
+
 EssentialTree with_lists(Tree const& tree, ListRules const& rules, OwnBalls const& balls) {
-  InteractionLists const lists = build_lists(
-      tree, rules.parameters, rules.separation == Separation::balls ? balls : OwnBalls{});
+  InteractionLists const lists = lists_by(rules, tree, balls);
   return {tree, lists,      count_interactions(tree, lists), entry_of(tree.boxes, 0).sources,
           {},   Requests(1)};
 }
@@ -109,9 +113,8 @@ Shares share_out(SharedTree const& shared, Curve const& curve, Trial const& tria
   add_up<Word::index>(ranks, served);
   Share const& share = trial.shares[ranks.rank()];
   InteractionLists const lists =
-      with_lists(tree_of_share(shared.whole_tree(), share), rules,
-                 own_balls(shared.whole, trial.balls, share.centres.begin))
-          .lists;
+      lists_by(rules, tree_of_share(shared.whole_tree(), share),
+               own_balls(shared.whole, trial.balls, share.centres.begin));
   Reals const costs = box_costs({shared.whole, lists, rules.costs}, served, share);
   add_up<Word::real>(ranks, costs);
   return balanced_shares(shared.whole, curve, costs, ranks.size());
