@@ -76,6 +76,18 @@ std::string error_of(std::function<void()> const& action) {
   return "no error";
 }
 
+std::vector<std::string> allocations_in(std::function<void()> const& action) {
+  static std::vector<std::string> labels; // The callback is a plain function, and cannot capture.
+  labels.clear();
+  Kokkos::Tools::Experimental::set_allocate_data_callback(
+      [](Kokkos::Tools::SpaceHandle, char const* label, void const*, std::uint64_t) {
+        labels.emplace_back(label);
+      });
+  action();
+  Kokkos::Tools::Experimental::set_allocate_data_callback(nullptr);
+  return labels;
+}
+
 TemporaryFile::TemporaryFile(std::string const& bytes, std::string const& ending) {
   static int made = 0;
   path_ = std::filesystem::temp_directory_path() /

@@ -56,6 +56,9 @@ Complex green(Complex k, Vec3 const& x, Vec3 const& y);
 std::string error_of(std::function<void()> const& action);
 using testing::HasSubstr;
 
+/// The labels of what Kokkos allocates during the action.
+std::vector<std::string> allocations_in(std::function<void()> const& action);
+
 struct Notices : Monitor {
   std::string text;
   void notice(std::string const& message) override { text += message + '\n'; }

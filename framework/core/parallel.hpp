@@ -1,6 +1,7 @@
 // Parallel loops whose results do not depend on the number of threads.
 #pragma once
 
+#include <kqbx/core/detail/workspace.hpp>
 #include <kqbx/core/math.hpp>
 #include <kqbx/core/views.hpp>
 
@@ -59,13 +60,14 @@ void for_each_task(Exec const& space, std::string const& label, Index n, std::si
   if (n == 0) return;
   std::size_t const stride = Scratch::bytes<char>(bytes) + Scratch::alignment;
   Index const workers = affordable_workers(math::min(n, space.concurrency()), stride);
-  auto const memory = uninitialized<Array<char>>(label + "::scratch", stride * workers);
-  Kokkos::View<Index, Memory> const next(label + "::next");
+  detail::Workspace const workspace(space, stride * workers);
+  char* const memory = workspace.memory();
+  Index* const next = workspace.counter();
   Kokkos::parallel_for(
       label, Kokkos::RangePolicy<Exec>(space, 0, workers).set_chunk_size(1),
       KOKKOS_LAMBDA(Index worker) {
-        char* const own = Scratch::aligned(memory.data() + stride * worker);
-        for (Index i = 0; (i = Kokkos::atomic_fetch_add(next.data(), Index{1})) < n;) {
+        char* const own = Scratch::aligned(memory + stride * worker);
+        for (Index i = 0; (i = Kokkos::atomic_fetch_add(next, Index{1})) < n;) {
           body(i, Scratch(own));
         }
       });

@@ -99,8 +99,9 @@ void for_each_team(Exec const& space, std::string const& label, Index n, TeamByt
   std::size_t const own = Scratch::bytes<char>(bytes.own);
   std::size_t const stride = size * own + Scratch::alignment;
   Index const teams = affordable_workers(math::min(n, space.concurrency() / size), stride);
-  auto const memory = uninitialized<Array<char>>(label + "::scratch", stride * teams);
-  Kokkos::View<Index, Memory> const next(label + "::next");
+  detail::Workspace const workspace(space, stride * teams);
+  char* const memory = workspace.memory();
+  Index* const next = workspace.counter();
   auto const shared = static_cast<int>(bytes.shared + Scratch::alignment);
   int const level = on_gpu && shared <= 32768 ? 0 : 1; // Level 0 is on the chip.
   Kokkos::parallel_for(
@@ -110,9 +111,9 @@ void for_each_team(Exec const& space, std::string const& label, Index n, TeamByt
         Team const team(
             member,
             Scratch::aligned(static_cast<char*>(member.team_scratch(level).get_shmem(shared))),
-            Scratch::aligned(memory.data() + stride * member.league_rank()), own);
+            Scratch::aligned(memory + stride * member.league_rank()), own);
         for (;;) {
-          Index i = team.rank() == 0 ? Kokkos::atomic_fetch_add(next.data(), Index{1}) : 0;
+          Index i = team.rank() == 0 ? Kokkos::atomic_fetch_add(next, Index{1}) : 0;
           if (team.size() > 1) member.team_broadcast(i, 0);
           if (i >= n) return;
           body(i, team);

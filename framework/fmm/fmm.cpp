@@ -21,12 +21,14 @@ struct detail::FmmPlan {
   double largest_ball = 0;
   std::vector<detail::LevelExpansions> expansions;
   Offset multipole_doubles = 0;
-  Offset local_doubles = 0; // of the two successive levels that have the most
-  Reals coefficients;       // from the first apply on
+  Offset local_doubles = 0;          // of the two successive levels that have the most
+  std::optional<Reals> coefficients; // from the first apply on
+  detail::Buffer fields;             // the results of an apply, in tree order
 
   detail::Starts source_starts;
   Index held_sources = 0;
   std::optional<Indices> source_numbers;
+  std::optional<detail::Route> source_route; // from the first sort on
 
   // In tree order, with the routes to where they were given.
   Points targets;
@@ -91,7 +93,7 @@ Offset doubles_of(Kernel const& kernel, Expansions const& e) {
 
 void choose_orders(detail::FmmPlan& plan) {
   plan.expansions.clear();
-  plan.coefficients = {};
+  plan.coefficients.reset();
   plan.multipole_doubles = plan.local_doubles = 0;
   Offset previous_locals = 0;
   for (detail::LevelSchedule const& level : plan.schedule.levels) {
@@ -116,10 +118,10 @@ void choose_orders(detail::FmmPlan& plan) {
 /// The locals of one level start at the beginning of their room, and those of the next end at its
 /// end.
 void allocate_expansions(detail::FmmPlan& plan) {
-  if (plan.coefficients.size() > 0) return;
+  if (plan.coefficients) return;
   plan.coefficients =
       uninitialized<Reals>("kqbx::fmm::expansions", plan.multipole_doubles + plan.local_doubles);
-  double* next = plan.coefficients.data();
+  double* next = plan.coefficients->data();
   double* const locals = next + plan.multipole_doubles;
   auto const place = [&](Expansions& e, double* first) {
     e.coefficients = Rows(first, count(e.centres), plan.kernel->expansion_length(e.order));
@@ -132,6 +134,7 @@ void allocate_expansions(detail::FmmPlan& plan) {
                             ? locals
                             : locals + plan.local_doubles - doubles_of(*plan.kernel, level.locals));
   }
+  plan.multipole_routes.prepare(plan.expansions);
 }
 
 Indices const& source_numbers(detail::FmmPlan const& plan) {
@@ -146,6 +149,54 @@ void require_planned(Kernel const& kernel, Sources const& sources, Index planned
     throw InputError("there are {} sources, but the plan was made for {}", count(sources.positions),
                      planned);
   }
+}
+
+/// The number of doubles that a field has for each target.
+Index field_width(Kernel const& kernel, Quantity quantity) {
+  return components_of(quantity) * parts_of(kernel.traits().scalar);
+}
+
+void require_fitting(detail::FmmPlan const& plan, std::vector<int> const& qbx_orders,
+                     std::vector<FmmFields> const& fields) {
+  if (fields.size() != qbx_orders.size())
+    throw InputError("there are {} QBX orders, but fields for {}", qbx_orders.size(),
+                     fields.size());
+  for (int const order : qbx_orders)
+    require_between("the QBX order (--qbx-order)", order, 0, max_qbx_order);
+  auto const require_shape = [&](Field const& field, Index rows, char const* what) {
+    if (field.quantity != fields[0].targets.quantity)
+      throw InputError("all fields of one apply have to be of the same quantity");
+    Index const width = field_width(*plan.kernel, field.quantity);
+    if (count(field.values) != rows || static_cast<Index>(field.values.extent(1)) != width) {
+      throw InputError("the field at the {} has {} rows and {} columns, but needs {} and {}", what,
+                       count(field.values), field.values.extent(1), rows, width);
+    }
+  };
+  for (FmmFields const& f : fields) {
+    require_shape(f.targets, plan.target_route.owned_size(), "targets");
+    require_shape(f.centre_targets, plan.centre_target_route.owned_size(), "centres' targets");
+    if (f.targets.values.data() != fields[0].targets.values.data())
+      throw InputError("all QBX orders have to share one field at the targets");
+  }
+}
+
+/// Gives the pass fields of zeros, which lie in memory that the plan keeps.
+void place_fields(detail::FmmPlan& plan, Quantity quantity, std::vector<int> const& qbx_orders,
+                  detail::Pass& pass) {
+  Index const width = field_width(*plan.kernel, quantity);
+  Reals const memory = plan.fields.take<double>(
+      "kqbx::fmm::fields",
+      width * (plan.targets.extent(0) + qbx_orders.size() * plan.centres.targets.extent(0)));
+  Kokkos::deep_copy(memory, 0);
+  double* next = memory.data();
+  auto const field_at = [&](Points const& targets) {
+    Rows const values(next, count(targets), width);
+    next += values.size();
+    return Field{quantity, values};
+  };
+  pass.target_field = field_at(plan.targets);
+  for (int const order : qbx_orders)
+    pass.truncations.push_back({order, field_at(plan.centres.targets)});
 }
 
 } // namespace
@@ -228,7 +279,8 @@ Sources Fmm::sort(Sources const& sources) const {
   Communicator const& ranks = plan_->ranks;
   detail::Starts const& starts = plan_->source_starts;
   require_planned(*plan_->kernel, sources, starts[ranks.rank() + 1] - starts[ranks.rank()]);
-  detail::Route const route(ranks, source_numbers(*plan_), starts);
+  if (!plan_->source_route) plan_->source_route.emplace(ranks, source_numbers(*plan_), starts);
+  detail::Route const& route = *plan_->source_route;
   auto const strengths = [&](Columns const& given) {
     if (ranks.all(count(given) == 0)) return Columns{};
     if (count(given) != count(sources.positions))
@@ -243,6 +295,7 @@ Sources Fmm::sort(Sources const& sources) const {
 Indices Fmm::take_source_numbers() {
   Indices numbers = source_numbers(*plan_);
   plan_->source_numbers.reset();
+  plan_->source_route.reset();
   return numbers;
 }
 
@@ -253,36 +306,45 @@ FmmFields Fmm::apply(Sources const& sorted, Quantity quantity, Monitor* monitor)
 std::vector<FmmFields> Fmm::apply(Sources const& sorted, Quantity quantity,
                                   std::vector<int> const& qbx_orders, FieldPart part,
                                   Monitor* monitor) {
+  Kernel const& kernel = *plan_->kernel;
+  Field const at_targets = make_field(kernel, quantity, plan_->target_route.owned_size());
+  std::vector<FmmFields> fields(qbx_orders.size());
+  for (FmmFields& f : fields)
+    f = {at_targets, make_field(kernel, quantity, plan_->centre_target_route.owned_size())};
+  apply_into(sorted, qbx_orders, part, fields, monitor);
+  return fields;
+}
+
+void Fmm::apply_into(Sources const& sorted, std::vector<int> const& qbx_orders, FieldPart part,
+                     std::vector<FmmFields> const& fields, Monitor* monitor) {
   detail::FmmPlan& plan = *plan_;
-  Kernel const& kernel = *plan.kernel;
-  require_planned(kernel, sorted, plan.held_sources);
+  require_planned(*plan.kernel, sorted, plan.held_sources);
+  require_fitting(plan, qbx_orders, fields);
+  if (fields.empty()) return;
+  Quantity const quantity = fields[0].targets.quantity;
   if (quantity == Quantity::radial_derivative && count(plan.targets) > 0) {
     throw InputError("a radial derivative needs a centre, but {} targets have none",
                      count(plan.targets));
   }
-  detail::Pass pass{kernel,
+  detail::Pass pass{*plan.kernel,
                     plan.schedule,
                     plan.multipole_routes,
                     plan.expansions,
                     sorted,
                     plan.targets,
-                    make_field(kernel, quantity, count(plan.targets)),
+                    {},
                     plan.centres,
                     {},
                     monitor};
-  for (int const order : qbx_orders) {
-    require_between("the QBX order (--qbx-order)", order, 0, max_qbx_order);
-    pass.truncations.push_back({order, make_field(kernel, quantity, count(plan.centres.targets))});
-  }
+  place_fields(plan, quantity, qbx_orders, pass);
   if (part != FieldPart::near) allocate_expansions(plan);
   add_field(pass, part);
   Stage const timer(monitor, "results");
-  Field const at_targets{quantity, plan.target_route.deliver(pass.target_field.values)};
-  std::vector<FmmFields> fields;
-  for (auto const& served : pass.truncations)
-    fields.push_back(
-        {at_targets, {quantity, plan.centre_target_route.deliver(served.field.values)}});
-  return fields;
+  plan.target_route.deliver_into(pass.target_field.values, fields[0].targets.values);
+  for (std::size_t k = 0; k < fields.size(); ++k) {
+    plan.centre_target_route.deliver_into(pass.truncations[k].field.values,
+                                          fields[k].centre_targets.values);
+  }
 }
 
 } // namespace kqbx

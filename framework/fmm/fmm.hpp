@@ -53,7 +53,7 @@ struct StageWork {
 /// Plans once (stage 1 of the algorithm), and applies often (stages 2 to 9).
 ///
 /// With several ranks, each gives any part of the particles, and gets the fields at its own
-/// targets. Planning, sort() and apply() are then collective.
+/// targets. Planning, sorting and applying are then collective.
 class Fmm {
 public:
   /// Either of `centres` and `targets` may be empty. Each ball must hold its targets. Centres
@@ -96,6 +96,11 @@ public:
   std::vector<FmmFields> apply(Sources const& sorted, Quantity quantity,
                                std::vector<int> const& qbx_orders, FieldPart part,
                                Monitor* monitor = nullptr);
+  /// The same, but it overwrites the caller's fields, which tell the quantity. There is one
+  /// FmmFields for each order, made with make_field(), and all share one `targets`. With a built-in
+  /// kernel, a repeated call allocates no View.
+  void apply_into(Sources const& sorted, std::vector<int> const& qbx_orders, FieldPart part,
+                  std::vector<FmmFields> const& fields, Monitor* monitor = nullptr);
 
 private:
   std::unique_ptr<detail::FmmPlan> plan_;

@@ -79,9 +79,15 @@ template <class T> class Exchange {
 public:
   Exchange(Communicator const& ranks, Array<T> const& sent, Counts const& to, Counts const& from,
            Offset width = 1)
-      : received_(uninitialized<Array<T>>(
-            "kqbx::exchange", width * std::accumulate(from.begin(), from.end(), Offset{0}))),
-        outgoing_(on_host(sent)),
+      : Exchange(
+            ranks, sent, to,
+            uninitialized<Array<T>>("kqbx::exchange",
+                                    width * std::accumulate(from.begin(), from.end(), Offset{0})),
+            from, width) {}
+  /// Receives into an array of the caller's, which has exactly the size of what comes.
+  Exchange(Communicator const& ranks, Array<T> const& sent, Counts const& to,
+           Array<T> const& received, Counts const& from, Offset width = 1)
+      : received_(received), outgoing_(on_host(sent)),
         incoming_(Kokkos::create_mirror_view(Kokkos::HostSpace{}, received_)),
         transfer_(ranks, cut_into_messages(outgoing_.data(), to, width * sizeof(T)),
                   cut_into_messages(incoming_.data(), from, width * sizeof(T))) {}

@@ -55,15 +55,32 @@ public:
   /// The rows that this rank named.
   template <class View> View fetch(View const& owned) const {
     View result = with_rows(owned, named_.size);
-    carry(owned, asked_, result, named_);
+    Buffers passing;
+    carry(owned, asked_, result, named_, passing);
     return result;
   }
   /// The inverse, if every row was named once.
   template <class View> View deliver(View const& values) const {
     View result = with_rows(values, owned_size_);
-    carry(values, named_, result, asked_);
+    Buffers passing;
+    carry(values, named_, result, asked_, passing);
     return result;
   }
+
+  // These two overwrite a View of the caller's. They keep the buffers of their messages, so that
+  // they allocate nothing when they are repeated.
+
+  /// `result` has named_size() rows.
+  template <class View> void fetch_into(View const& owned, View const& result) const {
+    carry(owned, asked_, result, named_, kept_);
+  }
+  /// `result` has owned_size() rows.
+  template <class View> void deliver_into(View const& values, View const& result) const {
+    carry(values, named_, result, asked_, kept_);
+  }
+
+  Index named_size() const { return named_.size; }
+  Index owned_size() const { return owned_size_; }
 
 private:
   struct End {
@@ -71,16 +88,21 @@ private:
     Indices rows; // peer after peer; empty if they are in that order
     Counts counts;
   };
+  struct Buffers {
+    Buffer sent, received;
+  };
 
   template <class View>
-  void carry(View const& from, End const& start, View const& to, End const& end) const {
+  void carry(View const& from, End const& start, View const& to, End const& end,
+             Buffers& buffers) const {
     auto const source = rows_of(from, start.rows);
     if (ranks_.is_alone()) return copy_rows(start.size, source, rows_of(to, end.rows));
     using T = typename View::value_type;
     Offset const width = source.width;
-    auto const sent = uninitialized<Array<T>>("kqbx::route::sent", start.size * width);
+    auto const sent = buffers.sent.take<T>("kqbx::route::sent", start.size * width);
+    auto const received = buffers.received.take<T>("kqbx::route::received", end.size * width);
     copy_rows<T>(start.size, source, {sent.data(), width, width, 1, {}});
-    Array<T> const received = Exchange<T>(ranks_, sent, start.counts, end.counts, width).receive();
+    Exchange<T>(ranks_, sent, start.counts, received, end.counts, width).receive();
     copy_rows<T>(end.size, {received.data(), width, width, 1, {}}, rows_of(to, end.rows));
   }
 
@@ -88,6 +110,7 @@ private:
   End named_;
   End asked_; // the owned rows that were named, here or elsewhere
   Index owned_size_ = 0;
+  mutable Buffers kept_;
 };
 
 } // namespace kqbx::detail

@@ -61,32 +61,38 @@ MultipoleRoutes::MultipoleRoutes(Communicator ranks, Requests const& requests,
       to);
 }
 
-MultipoleExchange::Packing MultipoleExchange::pack(MultipoleRoutes::Slots const& slots,
-                                                   std::vector<LevelExpansions> const& expansions) {
+MultipoleRoutes::Packing MultipoleRoutes::pack(Slots const& slots,
+                                               std::vector<LevelExpansions> const& expansions) {
   Packing packing;
+  Offset total = 0;
   for (auto const& of_rank : slots) {
-    Offset const before = packing.total;
+    Offset const before = total;
     std::vector<PackedRow> rows;
     for (auto const& slot : of_rank) {
       Rows const& all = expansions[slot.level].multipoles.coefficients;
-      rows.push_back({all.data() + slot.number * all.extent(1), packing.total,
-                      static_cast<Index>(all.extent(1))});
-      packing.total += rows.back().length;
+      rows.push_back(
+          {all.data() + slot.number * all.extent(1), total, static_cast<Index>(all.extent(1))});
+      total += rows.back().length;
     }
     packing.rows.push_back(to_array("kqbx::multipoles::rows", rows));
-    packing.doubles.push_back(packing.total - before);
+    packing.doubles.push_back(total - before);
   }
+  packing.buffer = uninitialized<Reals>("kqbx::multipoles::buffer", total);
   return packing;
 }
 
-MultipoleExchange::MultipoleExchange(MultipoleRoutes const& routes,
-                                     std::vector<LevelExpansions> const& expansions) {
+void MultipoleRoutes::prepare(std::vector<LevelExpansions> const& expansions) {
+  if (ranks_.is_alone()) return;
+  outgoing_ = pack(sends_, expansions);
+  incoming_ = pack(receives_, expansions);
+}
+
+MultipoleExchange::MultipoleExchange(MultipoleRoutes const& routes) : routes_(routes) {
   if (routes.ranks_.is_alone()) return;
-  Packing const outgoing = pack(routes.sends_, expansions);
-  incoming_ = pack(routes.receives_, expansions);
-  auto const buffer = uninitialized<Reals>("kqbx::multipoles::sent", outgoing.total);
-  for (auto const& rows : outgoing.rows) copy_multipoles(rows, buffer, Copying::into_buffer);
-  exchange_.emplace(routes.ranks_, buffer, outgoing.doubles, incoming_.doubles);
+  MultipoleRoutes::Packing const& out = routes.outgoing_;
+  MultipoleRoutes::Packing const& in = routes.incoming_;
+  for (auto const& rows : out.rows) copy_multipoles(rows, out.buffer, Copying::into_buffer);
+  exchange_.emplace(routes.ranks_, out.buffer, out.doubles, in.buffer, in.doubles);
 }
 
 void MultipoleExchange::poll() {
@@ -97,7 +103,8 @@ void MultipoleExchange::finish(Monitor* monitor) {
   if (!exchange_) return;
   Stage const timer(monitor, "exchange");
   Reals const buffer = exchange_->receive();
-  for (auto const& rows : incoming_.rows) copy_multipoles(rows, buffer, Copying::add_from_buffer);
+  for (auto const& rows : routes_.incoming_.rows)
+    copy_multipoles(rows, buffer, Copying::add_from_buffer);
   exchange_.reset();
 }
 

@@ -13,12 +13,23 @@ struct LevelExpansions {
   Expansions locals;
 };
 
+/// A multipole, and its place in a buffer.
+struct PackedRow {
+  double* row = nullptr;
+  Offset start = 0;
+  Index length = 0;
+};
+
 /// Which multipoles go where.
 class MultipoleRoutes {
 public:
   MultipoleRoutes() = default;
   /// Collective.
   MultipoleRoutes(Communicator ranks, Requests const& requests, Schedule const& schedule);
+
+  /// Makes the tables and buffers that exchanges use. The tables point into the coefficients, so
+  /// this has to be called again whenever those move or change their length.
+  void prepare(std::vector<LevelExpansions> const& expansions);
 
 private:
   friend class MultipoleExchange;
@@ -27,38 +38,32 @@ private:
     Index number = 0;
   };
   using Slots = std::vector<std::vector<Slot>>; // [rank]
+  struct Packing {
+    std::vector<Array<PackedRow>> rows; // [rank]
+    Counts doubles;                     // [rank]
+    Reals buffer;
+  };
+  static Packing pack(Slots const& slots, std::vector<LevelExpansions> const& expansions);
 
   Communicator ranks_;
   Slots sends_;
   Slots receives_;
-};
-
-/// A multipole, and its place in a buffer.
-struct PackedRow {
-  double* row = nullptr;
-  Offset start = 0;
-  Index length = 0;
+  Packing outgoing_;
+  Packing incoming_;
 };
 
 /// Collective. It begins once this rank's parts are formed, and other work may go on meanwhile.
 class MultipoleExchange {
 public:
-  MultipoleExchange(MultipoleRoutes const& routes, std::vector<LevelExpansions> const& expansions);
+  /// The routes have been prepared, and outlive this.
+  explicit MultipoleExchange(MultipoleRoutes const& routes);
 
   void poll();
   /// Adds the other ranks' parts, in the order of the ranks.
   void finish(Monitor* monitor);
 
 private:
-  struct Packing {
-    std::vector<Array<PackedRow>> rows; // [rank]
-    Counts doubles;
-    Offset total = 0;
-  };
-  static Packing pack(MultipoleRoutes::Slots const& slots,
-                      std::vector<LevelExpansions> const& expansions);
-
-  Packing incoming_;
+  MultipoleRoutes const& routes_;
   std::optional<Exchange<double>> exchange_;
 };
 

@@ -114,7 +114,7 @@ void add_field(Pass const& p, FieldPart part) {
   std::optional<MultipoleExchange> exchange;
   if (part != FieldPart::near) {
     form_multipoles(p);
-    exchange.emplace(p.routes, p.expansions);
+    exchange.emplace(p.routes);
   }
   if (part != FieldPart::far) add_near_field(p, exchange);
   if (!exchange) return;
