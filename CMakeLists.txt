@@ -16,6 +16,7 @@ endif()
 include(cmake/FindKokkosStack.cmake)
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
+include(cmake/CompilerCache.cmake)
 include(cmake/AddPlugin.cmake)
 include(cmake/Targets.cmake)
 

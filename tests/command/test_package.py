@@ -9,6 +9,8 @@ from pathlib import Path
 from harness import BUILD, SOURCE, CommandTest
 
 CACHE = dict(re.findall(r"^(\w+):\w+=(.*)$", (BUILD / "CMakeCache.txt").read_text(), re.MULTILINE))
+CCACHE = CACHE["KQBX_CCACHE"] == "ON" and shutil.which("ccache")
+JOBS = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL") or os.cpu_count()
 SMALL_STUDY = "study green --geometry sphere:0 --target-degree 4 --shape-tol 1 --fmm-order 4,8"
 
 FETCHING_PROJECT = """cmake_minimum_required(VERSION 3.22)
@@ -34,10 +36,15 @@ class Package(CommandTest):
         """Without optimization, which would take minutes."""
         build = self.directory / f"{project.name}-build"
         compiler = Path(f"-DCMAKE_CXX_COMPILER={CACHE['CMAKE_CXX_COMPILER']}")
+        # With this base directory, ccache finds what earlier runs compiled in other directories.
+        environment = {"CCACHE_BASEDIR": str(self.directory.resolve())}
+        if CCACHE:
+            environment["CMAKE_CXX_COMPILER_LAUNCHER"] = CCACHE
+        configure = ["cmake -G Ninja -DCMAKE_BUILD_TYPE=None -S", project, "-B", build, compiler]
+        self.call(*configure, *settings, environment=environment)
         self.call(
-            "cmake -G Ninja -DCMAKE_BUILD_TYPE=None -S", project, "-B", build, compiler, *settings
+            "cmake --build", build, f"--parallel {JOBS} --target", targets, environment=environment
         )
-        self.call("cmake --build", build, f"--parallel {os.cpu_count()} --target", targets)
         return build
 
     def assert_stands_alone(self, prefix):
