@@ -3,18 +3,27 @@
 
 #include <kqbx/core/parallel.hpp>
 
+#include <type_traits>
+
 namespace kqbx::detail {
 
 /// A set of the numbers below some n. Any thread may add to it.
 struct Marks {
-  Array<std::uint8_t> flags;
+  /// GPUs have no atomic operations on single bytes.
+  Array<std::conditional_t<on_gpu, int, std::uint8_t>> flags;
 
   Marks() = default;
   Marks(std::string const& label, Index n) : flags(label, n) {}
-  /// All writers store the same value.
   KOKKOS_INLINE_FUNCTION void add(Index i) const {
-    if (flags(i) == 0) flags(i) = 1;
+#if KQBX_ON_GPU
+    Kokkos::atomic_exchange(&flags(i), 1);
+#else
+    // Kokkos 3 has no public atomic load. Reading first lets the cores share the cache line.
+    if (__atomic_load_n(&flags(i), __ATOMIC_RELAXED) == 0)
+      __atomic_store_n(&flags(i), 1, __ATOMIC_RELAXED);
+#endif
   }
+  /// A kernel that adds to this set must not ask this too.
   KOKKOS_INLINE_FUNCTION bool has(Index i) const { return flags(i) != 0; }
 };
 
