@@ -1,13 +1,9 @@
-// Peer lists and area queries (appendix A of the paper).
+// Area queries (appendix A of the paper).
 #pragma once
 
-#include <kqbx/core/csr.hpp>
-#include <kqbx/tree/tree.hpp>
+#include <kqbx/tree/peers.hpp>
 
 namespace kqbx {
-
-/// [box], the smallest boxes that touch it and are at least its size; it is one of them.
-Csr<Index> find_peers(Tree const& tree);
 
 /// Finds points near a place, from inside a kernel.
 class PointSearch {

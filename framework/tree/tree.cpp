@@ -1,7 +1,7 @@
 #include <kqbx/core/detail/collectives.hpp>
 #include <kqbx/core/error.hpp>
-#include <kqbx/tree/area_query.hpp>
 #include <kqbx/tree/detail/partition.hpp>
+#include <kqbx/tree/peers.hpp>
 
 #include <cmath>
 
