@@ -1,19 +1,17 @@
 #include <kqbx/plugin/kernel.hpp>
 
-#include <algorithm>
+#include <Eigen/Eigenvalues>
 
 namespace kqbx {
 namespace {
 
-/// The least and the largest of a symmetric matrix, from the trigonometric roots of its cubic.
+/// The least and the largest of a symmetric matrix. Both are NaN if an entry is not finite.
 std::pair<double, double> extreme_eigenvalues(Matrix3 const& a) {
-  double const mean = (a.x.x + a.y.y + a.z.z) / 3;
-  Matrix3 const b{a.x - Vec3{mean, 0, 0}, a.y - Vec3{0, mean, 0}, a.z - Vec3{0, 0, mean}};
-  double const spread = std::sqrt((dot(b.x, b.x) + dot(b.y, b.y) + dot(b.z, b.z)) / 6);
-  if (spread == 0) return {mean, mean};
-  double const angle =
-      std::acos(std::clamp(dot(b.x, cross(b.y, b.z)) / (2 * std::pow(spread, 3)), -1.0, 1.0)) / 3;
-  return {mean + 2 * spread * std::cos(angle + 2 * pi / 3), mean + 2 * spread * std::cos(angle)};
+  Eigen::Matrix3d matrix;
+  matrix << a.x.x, a.x.y, a.x.z, a.y.x, a.y.y, a.y.z, a.z.x, a.z.y, a.z.z;
+  if (!matrix.allFinite()) return {std::nan(""), std::nan("")};
+  Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> const solver(matrix, Eigen::EigenvaluesOnly);
+  return {solver.eigenvalues()(0), solver.eigenvalues()(2)};
 }
 
 } // namespace
@@ -27,9 +25,11 @@ void validate(KernelTraits const& traits) {
         "the kernel's conormal matrix {}, {}, {} is not symmetric and positive definite",
         to_string(a.x), to_string(a.y), to_string(a.z));
   }
+  require_between("the anisotropy of the kernel", std::sqrt(largest / least), 1.0, 100.0);
 }
 
 double anisotropy(KernelTraits const& traits) {
+  validate(traits); // A program may have made its kernel without a registry.
   auto const [least, largest] = extreme_eigenvalues(traits.conormal);
   return std::sqrt(largest / least);
 }

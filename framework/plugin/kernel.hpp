@@ -152,10 +152,11 @@ struct KernelTraits {
   bool is_green_function = true;
 };
 
-/// Throws unless the wavenumber is finite, and the conormal matrix symmetric and positive definite.
+/// Throws unless the wavenumber is finite, and the conormal matrix is symmetric and positive
+/// definite, with an anisotropy of at most 100.
 void validate(KernelTraits const& traits);
 /// By how much G can change more in one direction than in another: the root of the ratio of the
-/// conormal matrix's extreme eigenvalues.
+/// conormal matrix's extreme eigenvalues. It throws if the traits are not valid.
 double anisotropy(KernelTraits const& traits);
 
 class Kernel {

@@ -97,7 +97,6 @@ Array<RowPair> row_pairs(Indices const& outputs) {
 /// Adds to expansion outputs(i) the charges that give row i of `values` at its checks.
 void add_fitted(Spheres const& spheres, Rows const& values, Indices const& outputs,
                 Rows const& coefficients) {
-
   Rows const projected("kqbx::green::projected", count(outputs), count(spheres.solve));
   add_row_products(row_pairs(iota(count(outputs))), values, spheres.project, projected);
   add_row_products(row_pairs(outputs), projected, spheres.solve, coefficients);
@@ -232,7 +231,7 @@ EquivalentSources::EquivalentSources(Scalar scalar, Pde const& pde)
   traits_.has_entries = true;
   // Dense translations grow with the fourth power of the order, so large boxes do not pay.
   traits_.max_box_radius = 3 / std::abs(pde.wavenumber.real());
-  validate(traits_);
+  validate(traits_); // A program may call kernel_from_green() itself, and so bypass the registry.
 }
 
 EquivalentSources::~EquivalentSources() = default;
