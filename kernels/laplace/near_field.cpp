@@ -131,11 +131,9 @@ template <Layers layers, int fixed_order> struct CentreValues : Pairs<layers, Qu
   template <class Chunk, class Emit>
   KOKKOS_INLINE_FUNCTION void operator()(Chunk const& chunk, Vec3 const& centre, Vec3 const& offset,
                                          Emit const& emit) const {
-    int const q = fixed_order > 0 ? fixed_order : order;
-    [[maybe_unused]] constexpr bool by_powers = fixed_order > 0 && fixed_order <= 7;
-    PowerSeries<math::min(fixed_order, 7)> const powers(dot(offset, offset));
-    spherical::for_each_pair(chunk, centre, offset, [&](int k, PairGeometry const& g) {
-      if constexpr (Chunk::has_dipoles) {
+    [[maybe_unused]] int const q = fixed_order > 0 ? fixed_order : order;
+    if constexpr (Chunk::has_dipoles) {
+      spherical::for_each_pair(chunk, centre, offset, [&](int k, PairGeometry const& g) {
         Pack cubed[3];
         partial_sums(polynomials, q, g, cubed);
         Vec3Pack const d = chunk.direction(k);
@@ -143,12 +141,17 @@ template <Layers layers, int fixed_order> struct CentreValues : Pairs<layers, Qu
                     (dot(d, simd::broadcast(offset)) * cubed[1] - dot(d, g.b) * cubed[0]);
         if (Chunk::has_charges) term += chunk.charge(k) * lowered(cubed, g);
         this->give(emit, k, g.inverse * term);
-      } else {
-        this->give(emit, k,
-                   (chunk.charge(k) * g.inverse) *
-                       (by_powers ? powers(g) : series(polynomials, q, g)));
-      }
-    });
+      });
+    } else if constexpr (fixed_order > 0 && fixed_order <= 7) {
+      PowerSeries<fixed_order> const powers(dot(offset, offset));
+      spherical::for_each_pair(chunk, centre, offset, [&](int k, PairGeometry const& g) {
+        this->give(emit, k, (chunk.charge(k) * g.inverse) * powers(g));
+      });
+    } else {
+      spherical::for_each_pair(chunk, centre, offset, [&](int k, PairGeometry const& g) {
+        this->give(emit, k, (chunk.charge(k) * g.inverse) * series(polynomials, q, g));
+      });
+    }
   }
 };
 
