@@ -13,6 +13,9 @@ struct RowMatrix {
   int columns;
 };
 
+/// The sums of a tile of so many rows, with three packs each, fill three quarters of the registers.
+inline constexpr int tile_height = simd::registers / 4;
+
 template <int rows, int packs>
 KOKKOS_FORCEINLINE_FUNCTION void multiply_tile(double const* in, RowMatrix const& table, int column,
                                                double* out) {
@@ -52,9 +55,8 @@ KOKKOS_INLINE_FUNCTION void multiply_rows(int rows, double const* in, RowMatrix 
     return;
   }
   int r = 0;
-  constexpr int tall = simd::registers / 4; // Its sums fill three quarters of the registers.
-  for (; r + tall <= rows; r += tall)
-    multiply_strip<tall, 3>(in + r * table.rows, table, out + r * table.columns);
+  for (; r + tile_height <= rows; r += tile_height)
+    multiply_strip<tile_height, 3>(in + r * table.rows, table, out + r * table.columns);
   for (; r + 3 <= rows; r += 3)
     multiply_strip<3, 3>(in + r * table.rows, table, out + r * table.columns);
   for (; r < rows; ++r) multiply_strip<1, 6>(in + r * table.rows, table, out + r * table.columns);

@@ -1,5 +1,5 @@
 #include <kqbx/core/detail/marks.hpp>
-#include <kqbx/core/simd.hpp>
+#include <kqbx/core/detail/small_gemm.hpp>
 #include <kqbx/core/team.hpp>
 #include <kqbx/green/detail/equivalent_sources.hpp>
 #include <kqbx/green/detail/spheres.hpp>
@@ -13,10 +13,10 @@ struct RowPair {
   Index in, out;
 };
 
-constexpr int tile_height = simd::registers / 4; // Its sums fill three quarters of the registers.
 constexpr int tile_packs = 3;
 
-/// A thread's columns of a table, copied side by side.
+/// A thread's columns of a table, copied side by side. Unlike multiply_tile(), it takes rows from
+/// anywhere, adds to its output, and never writes a lane that belongs to another thread.
 struct TablePanel {
   Own<simd::Pack> packs; // [row][pack]
   int rows;
