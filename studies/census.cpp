@@ -1,6 +1,7 @@
 #include "census.hpp"
 
 #include <kqbx/core/detail/collectives.hpp>
+#include <kqbx/fmm/detail/parameters.hpp>
 
 namespace kqbx::studies {
 namespace {
@@ -81,8 +82,8 @@ PerList<Offset> count_as_the_paper(Tree tree, Indices const& interior,
 Json count_all(SampledSurface const& sampled, FmmParameters const& p) {
   Communicator const& ranks = sampled.stage1.ranks();
   detail::SharedTree const shared = detail::build_shared_tree(
-      sampled.particles, {p.max_particles.value(), p.confinement_factor, p.confinement, p.balance},
-      ranks);
+      sampled.particles, detail::particle_starts(sampled.particles, ranks),
+      detail::tree_parameters(p), ranks);
   Tree const tree = shared.whole_tree();
   InteractionLists const lists = build_lists(tree, {p.min_multipole_sources.value()});
   Boxes const boxes = tree.boxes;

@@ -1,6 +1,7 @@
 #include "projection.hpp"
 
 #include <kqbx/fmm/detail/essential_tree.hpp>
+#include <kqbx/fmm/detail/parameters.hpp>
 #include <kqbx/potential/detail/ownership.hpp>
 
 namespace kqbx::studies {
@@ -102,9 +103,9 @@ Projection::Projection(Kernel const& kernel, SampledSurface const& sampled,
                        Parameters const& parameters)
     : kernel_(kernel), fmm_order_(parameters.fmm.fmm_order), stage1_(sampled.stage1) {
   FmmParameters const& p = parameters.fmm;
-  detail::SharedTree shared = detail::build_shared_tree(
-      sampled.particles, {p.max_particles.value(), p.confinement_factor, p.confinement, p.balance},
-      {});
+  detail::SharedTree shared =
+      detail::build_shared_tree(sampled.particles, detail::particle_starts(sampled.particles, {}),
+                                detail::tree_parameters(p), {});
   Indices const starts = interior_starts(count(sampled.particles.centres));
   detail::drop_idle_centres(shared, starts, {});
   tree_ = shared.own;

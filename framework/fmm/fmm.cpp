@@ -1,5 +1,6 @@
 #include <kqbx/core/detail/route.hpp>
 #include <kqbx/core/error.hpp>
+#include <kqbx/fmm/detail/parameters.hpp>
 #include <kqbx/fmm/detail/stages.hpp>
 #include <kqbx/fmm/direct.hpp>
 #include <kqbx/fmm/fmm.hpp>
@@ -38,30 +39,6 @@ struct detail::FmmPlan {
 };
 
 namespace {
-
-/// A leaf's direct work grows with the square of n_max and its translations do not, so the best
-/// n_max goes with the root of their ratio. The factor is from the n_max sweep in bench/.
-FmmParameters balanced(FmmParameters p, UnitCosts const& costs, double sources, double served,
-                       double plain) {
-  double const targets = served + plain;
-  auto const mean = [&](double for_centre, double for_target) {
-    return targets == 0 ? for_target : (served * for_centre + plain * for_target) / targets;
-  };
-  double const pair = mean(costs.source_to_centre, costs.source_to_target);
-  double const sources_per_target = std::clamp(sources / std::max(targets, 1.0), 1.0 / 16, 64.0);
-  double const leaf = 5 * std::sqrt(costs.multipole_to_local / pair) * (1 + sources_per_target) /
-                      std::sqrt(sources_per_target);
-  if (!p.max_particles) p.max_particles = static_cast<Index>(std::clamp(leaf, 16.0, 16384.0));
-  if (!p.min_multipole_sources) {
-    p.min_multipole_sources = static_cast<Index>(
-        std::min(mean(costs.multipole_to_centre, costs.multipole_to_target) / pair, 1e6));
-  }
-  return p;
-}
-
-TreeParameters tree_parameters(FmmParameters const& p) {
-  return {p.max_particles.value_or(1), p.confinement_factor, p.confinement, p.balance};
-}
 
 /// Fetches the centres with these numbers, and their targets.
 void take_centres(detail::FmmPlan& plan, Centres const& given, Indices const& numbers,
@@ -205,7 +182,9 @@ void validate(FmmParameters const& parameters) {
   require_between("the FMM order (--fmm-order)", parameters.fmm_order, 1, max_fmm_order);
   require_between("n_mpole (--nmpole)", parameters.min_multipole_sources.value_or(0), 0,
                   Index{1} << 30);
-  validate(tree_parameters(parameters));
+  FmmParameters complete = parameters;
+  complete.max_particles = parameters.max_particles.value_or(1);
+  validate(detail::tree_parameters(complete));
 }
 
 Fmm::Fmm(std::shared_ptr<Kernel const> kernel, Points const& sources, Centres const& centres,
@@ -217,18 +196,17 @@ Fmm::Fmm(std::shared_ptr<Kernel const> kernel, Points const& sources, Centres co
   detail::FmmPlan& plan = *plan_;
   plan.kernel = std::move(kernel);
   plan.ranks = ranks;
-  detail::ParticleStarts const given{detail::starts_of(ranks, count(sources), "sources"),
-                                     detail::starts_of(ranks, count(centres.balls), "centres"),
-                                     detail::starts_of(ranks, count(targets), "targets")};
+  Particles const particles{sources, centres.balls, targets};
+  detail::ParticleStarts const given = detail::particle_starts(particles, ranks);
   detail::Starts const served = detail::starts_of(ranks, count(centres.targets), "targets");
   UnitCosts const costs = plan.kernel->costs(centres.order, parameters.fmm_order);
-  plan.parameters =
-      balanced(parameters, costs, given.sources.back(), served.back(), given.targets.back());
+  plan.parameters = detail::balanced(parameters, costs, given.sources.back(), served.back(),
+                                     given.targets.back());
   detail::SharedTree shared = [&] {
     Stage const timer(monitor, "tree");
     timer.progress(0);
-    return detail::build_shared_tree({sources, centres.balls, targets},
-                                     tree_parameters(plan.parameters), ranks);
+    return detail::build_shared_tree(particles, given, detail::tree_parameters(plan.parameters),
+                                     ranks);
   }();
   Stage const timer(monitor, "lists");
   timer.progress(0);

@@ -62,10 +62,10 @@ Box root_box(Particles const& particles, Points const& centres, Reals const& rad
   return root;
 }
 
-Box with_all_particles(Box root, Communicator const& ranks) {
-  root.sources.end = detail::starts_of(ranks, root.sources.end, "sources").back();
-  root.centres.end = detail::starts_of(ranks, root.centres.end, "centres").back();
-  root.targets.end = detail::starts_of(ranks, root.targets.end, "targets").back();
+Box with_all_particles(Box root, detail::ParticleStarts const& starts) {
+  root.sources.end = starts.sources.back();
+  root.centres.end = starts.centres.back();
+  root.targets.end = starts.targets.back();
   return root;
 }
 
@@ -232,11 +232,19 @@ void validate(TreeParameters const& parameters) {
 }
 
 Tree build_tree(Particles const& particles, TreeParameters const& parameters) {
-  return detail::build_shared_tree(particles, parameters, {}).own;
+  return detail::build_shared_tree(particles, detail::particle_starts(particles, {}), parameters,
+                                   {})
+      .own;
 }
 
-SharedTree detail::build_shared_tree(Particles const& own, TreeParameters const& parameters,
-                                     Communicator const& ranks) {
+detail::ParticleStarts detail::particle_starts(Particles const& own, Communicator const& ranks) {
+  return {starts_of(ranks, count(own.sources), "sources"),
+          starts_of(ranks, count(own.centres), "centres"),
+          starts_of(ranks, count(own.targets), "targets")};
+}
+
+SharedTree detail::build_shared_tree(Particles const& own, ParticleStarts const& starts,
+                                     TreeParameters const& parameters, Communicator const& ranks) {
   validate(parameters);
   Array<Ball> const balls = own.centres;
   Points const centres = centres_of(balls);
@@ -251,7 +259,7 @@ SharedTree detail::build_shared_tree(Particles const& own, TreeParameters const&
                    partitions.sources.order(),
                    partitions.centres.order(),
                    partitions.targets.order()},
-                  to_array<Box>("kqbx::tree::boxes", {with_all_particles(root, ranks)})};
+                  to_array<Box>("kqbx::tree::boxes", {with_all_particles(root, starts)})};
 
   Index const limit = parameters.max_particles;
   for (Index first = 0; first < count(tree.whole);) {

@@ -92,9 +92,16 @@ struct SharedTree {
   Tree whole_tree() const { return {own.parameters, whole, own.levels, {}, {}, {}}; }
 };
 
+/// Where each rank's particles begin, when those of all are numbered rank after rank.
+struct ParticleStarts {
+  std::vector<Index> sources, centres, targets; // [rank + 1]
+};
+/// Collective.
+ParticleStarts particle_starts(Particles const& own, Communicator const& ranks);
+
 /// Collective. Only counts travel.
-SharedTree build_shared_tree(Particles const& own, TreeParameters const& parameters,
-                             Communicator const& ranks);
+SharedTree build_shared_tree(Particles const& own, ParticleStarts const& starts,
+                             TreeParameters const& parameters, Communicator const& ranks);
 
 } // namespace detail
 

@@ -2,6 +2,7 @@
 #include "studies/projection.hpp"
 
 #include <kqbx/core/detail/collectives.hpp>
+#include <kqbx/fmm/detail/parameters.hpp>
 #include <kqbx/potential/incident.hpp>
 #include <kqbx/potential/layer_potential.hpp>
 
@@ -13,9 +14,8 @@ Parameters scaling_parameters(Context const& context) {
   if (p.panels || p.centre_set != CentreSet::all || p.acceleration != Acceleration::fmm)
     throw InputError("the scaling study needs stage 2, the FMM, and the centres of both sides");
   UnitCosts const costs = context.kernel->costs(p.qbx_order, p.fmm.fmm_order);
-  if (!p.fmm.min_multipole_sources)
-    p.fmm.min_multipole_sources =
-        static_cast<Index>(costs.multipole_to_centre / costs.source_to_centre);
+  // Centres serve all targets of this study.
+  p.fmm.min_multipole_sources = detail::balanced(p.fmm, costs, 1, 1, 0).min_multipole_sources;
   return p;
 }
 

@@ -6,11 +6,6 @@
 
 namespace kqbx::detail {
 
-/// Of the particles that the ranks were given, which are numbered rank after rank.
-struct ParticleStarts {
-  Starts sources, centres, targets;
-};
-
 struct EssentialTree {
   /// Its ranges cover the centres and targets of this rank's share, and the sources that the rank
   /// holds. Its orders give their numbers.
