@@ -196,7 +196,9 @@ Schedule make_schedule(EssentialTree const& essential, Communicator const& ranks
   Boxes const boxes = tree.boxes;
   Csr<Range> const near = source_runs<3>(
       boxes, {{lists[List::list1], lists[List::list3_close], lists[List::list4_close]}});
-  Schedule schedule{to_targets(boxes, {0, count(boxes)}, {near.starts, {}, {}}, near.entries), {}};
+  auto const near_field = to_targets(boxes, {0, count(boxes)}, {near.starts, {}, {}}, near.entries);
+  Schedule schedule{
+      near_field, {}, cut_by_work(near_field.targets), cut_by_work(near_field.centres)};
 
   Slots const multipoles = number_expansions(essential, ExpansionKind::multipole);
   Slots const locals = number_expansions(essential, ExpansionKind::local);

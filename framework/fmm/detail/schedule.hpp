@@ -28,9 +28,18 @@ struct LevelSchedule {
   TargetBatches<Index> evaluate_locals;
 };
 
+/// [piece + 1], the tasks at which the pieces of a batch begin. Between two pieces, progress is
+/// shown and messages move on.
+using Cuts = std::vector<Index>;
+
+/// Cuts a near-field batch into pieces of about equally many pairs of a source and an output.
+Cuts cut_by_work(SourceBatch const& batch);
+
 struct Schedule {
   TargetBatches<Range> near_field;   // Lists 1, 3 close and 4 close together
   std::vector<LevelSchedule> levels; // from the coarsest level that a far list of any rank uses
+  Cuts near_target_cuts;
+  Cuts near_centre_cuts;
 };
 
 /// Collective.

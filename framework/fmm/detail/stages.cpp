@@ -3,9 +3,14 @@
 namespace kqbx::detail {
 namespace {
 
-/// A task over all sources, as without acceleration, is long enough to be a piece by itself.
-template <class Input> Offset tasks_per_thread(Batch<Input> const& batch) {
-  return count(batch.inputs) == 1 ? 2 : 1024;
+/// A far-field task has a bounded cost, so those batches are cut by their number of tasks.
+template <class Input> Cuts cut_by_tasks(Batch<Input> const& batch) {
+  Offset const tasks = count(batch.tasks);
+  Offset const piece = Offset{1024} * Exec{}.concurrency();
+  Cuts cuts{0};
+  while (cuts.back() < tasks)
+    cuts.push_back(static_cast<Index>(std::min(cuts.back() + piece, tasks)));
+  return cuts;
 }
 
 /// Times one stage, and cuts its long batches into pieces so that progress can be shown.
@@ -16,14 +21,15 @@ public:
 
   template <class Input, class Operation>
   void step(Batch<Input> const& batch, Operation const& operation) {
-    Offset const tasks = count(batch.tasks);
-    Offset const piece = tasks_per_thread(batch) * Exec{}.concurrency();
-    for (Offset begin = 0; begin < tasks; begin += piece) {
-      stage_.progress(
-          (static_cast<double>(done_) + static_cast<double>(begin) / static_cast<double>(tasks)) /
-          static_cast<double>(steps_));
-      operation(
-          Batch<Input>{slice(batch.tasks, begin, std::min(begin + piece, tasks)), batch.inputs});
+    step(batch, cut_by_tasks(batch), operation);
+  }
+
+  template <class Input, class Operation>
+  void step(Batch<Input> const& batch, Cuts const& cuts, Operation const& operation) {
+    for (std::size_t k = 0; k + 1 < cuts.size(); ++k) {
+      stage_.progress((static_cast<double>(done_) + static_cast<double>(cuts[k]) / cuts.back()) /
+                      static_cast<double>(steps_));
+      operation(Batch<Input>{slice(batch.tasks, cuts[k], cuts[k + 1]), batch.inputs});
     }
     ++done_;
   }
@@ -57,11 +63,11 @@ void evaluate(Pass const& p, StageRunner& run, Expansions const& from,
 void add_near_field(Pass const& p, std::optional<MultipoleExchange>& exchange) {
   auto const& near = p.schedule.near_field;
   StageRunner run(p, "near_field", count(near.targets.tasks) > 0 ? 2 : 1);
-  run.step(near.centres, [&](auto const& piece) {
+  run.step(near.centres, p.schedule.near_centre_cuts, [&](auto const& piece) {
     if (exchange) exchange->poll();
     p.kernel.direct_orders(Exec{}, p.sources, piece, p.centres, p.truncations);
   });
-  run.step(near.targets, [&](auto const& piece) {
+  run.step(near.targets, p.schedule.near_target_cuts, [&](auto const& piece) {
     if (exchange) exchange->poll();
     p.kernel.direct(Exec{}, p.sources, piece, p.targets, p.target_field);
   });

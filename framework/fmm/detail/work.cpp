@@ -10,17 +10,40 @@ KOKKOS_INLINE_FUNCTION Offset size_of(Span<Range> runs) {
   return total;
 }
 
+template <class Input>
+KOKKOS_INLINE_FUNCTION Offset pairs_in(Batch<Input> const& batch, Index task) {
+  return batch.tasks(task).outputs.size() * size_of(batch.inputs_of(batch.tasks(task)));
+}
+
 template <class Input> void add_work(Batch<Input> const& batch, Offset& pairs, Offset& loads) {
   loads += sum<Offset>(
       "kqbx::work::loads", count(batch.tasks),
       KOKKOS_LAMBDA(Index i) { return size_of(batch.inputs_of(batch.tasks(i))); });
   pairs += sum<Offset>(
-      "kqbx::work::pairs", count(batch.tasks), KOKKOS_LAMBDA(Index i) {
-        return batch.tasks(i).outputs.size() * size_of(batch.inputs_of(batch.tasks(i)));
-      });
+      "kqbx::work::pairs", count(batch.tasks),
+      KOKKOS_LAMBDA(Index i) { return pairs_in(batch, i); });
 }
 
 } // namespace
+
+Cuts cut_by_work(SourceBatch const& batch) {
+  // A thread's part of a piece takes some tenths of a second, and is at least two tasks.
+  Offset const threads = Exec{}.concurrency();
+  Offset const enough_pairs = threads << 26U;
+  Index const tasks = count(batch.tasks);
+  auto const pairs = on_host(generate<Offset>(
+      "kqbx::work::pairs", tasks, KOKKOS_LAMBDA(Index i) { return pairs_in(batch, i); }));
+  Cuts cuts{0};
+  Offset in_piece = 0;
+  for (Index end = 1; end <= tasks; ++end) {
+    in_piece += pairs(end - 1);
+    if (end == tasks || (in_piece >= enough_pairs && end - cuts.back() >= 2 * threads)) {
+      cuts.push_back(end);
+      in_piece = 0;
+    }
+  }
+  return cuts;
+}
 
 std::map<std::string, StageWork> count_work(Schedule const& schedule) {
   std::map<std::string, StageWork> work;
