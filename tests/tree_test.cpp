@@ -33,6 +33,24 @@ template <class Keep> std::vector<Index> brute_force(std::size_t size, Keep cons
   return kept;
 }
 
+TEST(Csr, GroupsAreAscendingWhetherTheyAreLongOrShort) {
+  for (Index const groups : {3, 500}) {
+    Random random(groups);
+    std::vector<Index> keys(10'000);
+    for (Index& key : keys) key = static_cast<Index>(std::floor(random.uniform(-1, groups)));
+    Csr<Index> const grouped = group_by(to_array("kqbx::test", keys), groups);
+    std::vector<Index> entries;
+    std::vector<Offset> starts{0};
+    for (Index g = 0; g < groups; ++g) {
+      auto const row = brute_force(keys.size(), [&](Index i) { return keys[i] == g; });
+      entries.insert(entries.end(), row.begin(), row.end());
+      starts.push_back(static_cast<Offset>(entries.size()));
+    }
+    EXPECT_EQ(to_vector(grouped.entries), entries);
+    EXPECT_EQ(to_vector(grouped.starts), starts);
+  }
+}
+
 struct Found {
   Csr<Index> leaves, points;
   Indices nearest;

@@ -1,6 +1,29 @@
 #include <kqbx/core/csr.hpp>
 
+#include <numeric>
+
 namespace kqbx {
+namespace {
+
+/// A counting sort on the host, which leaves each row in ascending order.
+Csr<Index> group_on_host(Indices const& keys, Index groups) {
+  auto const host = on_host(keys);
+  std::vector<Offset> starts(groups + 1);
+  for (Index i = 0; i < count(host); ++i) {
+    if (host(i) >= 0) ++starts[host(i) + 1];
+  }
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  Csr<Index> result{to_array("kqbx::csr::group_by::starts", starts),
+                    uninitialized<Indices>("kqbx::csr::group_by", starts.back())};
+  auto const entries = Kokkos::create_mirror_view(result.entries);
+  for (Index i = 0; i < count(host); ++i) {
+    if (host(i) >= 0) entries(starts[host(i)]++) = i;
+  }
+  Kokkos::deep_copy(result.entries, entries);
+  return result;
+}
+
+} // namespace
 
 void sort_rows(Csr<Index> const& csr) {
   for_each_uneven(
@@ -27,6 +50,8 @@ Csr<Index> transpose(Csr<Index> const& csr, Index columns) {
 }
 
 Csr<Index> group_by(Indices const& keys, Index groups) {
+  // transpose() has one thread sort each row, which is slow for a few long rows.
+  if (count(keys) / 1024 > groups) return group_on_host(keys, groups);
   auto const key_rows = build_csr<Index>(
       "kqbx::csr::group_by", count(keys), KOKKOS_LAMBDA(Index i, RowWriter<Index> & row) {
         if (keys(i) >= 0) row.add(keys(i));

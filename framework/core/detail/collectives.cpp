@@ -14,7 +14,6 @@ void add_up(Communicator const& ranks, std::vector<Complex>& values) {
 }
 
 void sum_before(Communicator const& ranks, Indices const& values) {
-  if (ranks.is_alone()) return Kokkos::deep_copy(values, 0);
   auto const host = on_host(values);
   assemble(*ranks.transport()).sum_before(host.data(), host.size());
   Kokkos::deep_copy(values, host);

@@ -1,3 +1,4 @@
+#include <kqbx/core/csr.hpp>
 #include <kqbx/core/detail/route.hpp>
 
 #include <algorithm>
@@ -6,17 +7,18 @@ namespace kqbx::detail {
 
 namespace {
 
-/// The places of the numbers, owner after owner. It adds to `counts` how many each has.
-Indices by_owner(Index const* first, Index const* last, Starts const& starts, Counts& counts) {
-  auto const owner_of = [&](Index number) {
-    return std::upper_bound(starts.begin(), starts.end(), number) - starts.begin() - 1;
-  };
-  std::for_each(first, last, [&](Index number) { ++counts[owner_of(number)]; });
-  Counts next{0};
-  std::partial_sum(counts.begin(), counts.end(), std::back_inserter(next));
-  std::vector<Index> places(last - first);
-  for (Index i = 0; i < last - first; ++i) places[next[owner_of(first[i])]++] = i;
-  return to_array("kqbx::route::order", places);
+/// [i], the rank that owns numbers(i).
+Indices owners_of_numbers(Indices const& numbers, Starts const& starts) {
+  Indices const bounds = to_array("kqbx::route::starts", starts);
+  return generate<Index>(
+      "kqbx::route::owners", count(numbers), KOKKOS_LAMBDA(Index i) {
+        Range ranks{0, count(bounds) - 1};
+        while (ranks.size() > 1) {
+          Index const middle = ranks.begin + ranks.size() / 2;
+          (bounds(middle) <= numbers(i) ? ranks.begin : ranks.end) = middle;
+        }
+        return ranks.begin;
+      });
 }
 
 void subtract(Indices const& numbers, Index first) {
@@ -39,7 +41,10 @@ Route::Route(Communicator ranks, Indices const& named, Starts const& starts)
       named_.counts[r] =
           std::lower_bound(first, last, starts[r + 1]) - std::lower_bound(first, last, starts[r]);
   } else {
-    named_.rows = by_owner(first, last, starts, named_.counts);
+    Csr<Index> const by_owner = group_by(owners_of_numbers(named, starts), ranks_.size());
+    auto const bounds = to_vector(by_owner.starts);
+    for (int r = 0; r < ranks_.size(); ++r) named_.counts[r] = bounds[r + 1] - bounds[r];
+    named_.rows = by_owner.entries;
   }
   asked_.counts = swap_counts(ranks_, named_.counts);
   asked_.rows = Exchange<Index>(ranks_, count(named_.rows) > 0 ? gather(named, named_.rows) : named,
