@@ -111,10 +111,10 @@ Projection::Projection(Kernel const& kernel, SampledSurface const& sampled,
   tree_ = shared.own;
   elements_ = elements_of_leaves(tree_, sampled.patches);
   tree_.source_order = shared.own.source_order = {};
-  OwnBalls const balls =
+  detail::OwnBalls const balls =
       p.separation == Separation::balls
-          ? own_balls(tree_.boxes, gather(sampled.particles.centres, tree_.centre_order))
-          : OwnBalls{};
+          ? detail::own_balls(tree_.boxes, gather(sampled.particles.centres, tree_.centre_order))
+          : detail::OwnBalls{};
   host_boxes_ = to_vector(tree_.boxes);
   model_ = {
       tree_.boxes,

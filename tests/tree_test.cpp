@@ -227,7 +227,7 @@ TEST(Lists, SeparationByBallsAgreesWithBruteForce) {
   Array<Ball> const given = to_array("kqbx::test", inner);
   Tree const tree = build_tree({to_points(sources), given, {}}, {16, 0.9});
   Array<Ball> const sorted = gather(given, tree.centre_order);
-  InteractionLists const lists = build_lists(tree, {}, own_balls(tree.boxes, sorted));
+  InteractionLists const lists = build_lists(tree, {}, detail::own_balls(tree.boxes, sorted));
   auto const boxes = to_vector(tree.boxes);
   auto const balls = to_vector(sorted);
   // [entry], the least of measure(distance to a centre, radius of its ball), in radii of the

@@ -40,7 +40,7 @@ struct Traversal {
   Csr<Index> colleagues;
   TreeParameters parameters;
   ListParameters limits;
-  OwnBalls own;
+  detail::OwnBalls own;
 
   KOKKOS_INLINE_FUNCTION void operator()(Index b, Writers& rows) const {
     if (!boxes(b).holds_targets()) return;
@@ -131,7 +131,7 @@ std::string to_string(List list) {
   return names[list];
 }
 
-OwnBalls own_balls(Boxes const& boxes, Array<Ball> const& balls, Index first) {
+detail::OwnBalls detail::own_balls(Boxes const& boxes, Array<Ball> const& balls, Index first) {
   Range const given{first, first + count(balls)};
   return {generate<Range>(
               "kqbx::lists::own_balls", count(boxes),
@@ -143,7 +143,7 @@ OwnBalls own_balls(Boxes const& boxes, Array<Ball> const& balls, Index first) {
 }
 
 InteractionLists build_lists(Tree const& tree, ListParameters const& parameters,
-                             OwnBalls const& balls) {
+                             detail::OwnBalls const& balls) {
   Traversal const traverse{tree.boxes, find_colleagues(tree, parameters.max_box_radius),
                            tree.parameters, parameters, balls};
   Index const n = count(tree.boxes);

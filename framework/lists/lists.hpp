@@ -49,6 +49,8 @@ enum class Separation {
   balls
 };
 
+namespace detail {
+
 /// The balls of target boxes, for Separation::balls.
 struct OwnBalls {
   Array<Range> ranges; // [box], into `balls`; empty for a box that has plain targets too
@@ -57,9 +59,15 @@ struct OwnBalls {
 /// `balls` are in tree order, from the centre `first` on. Boxes beyond them get none.
 OwnBalls own_balls(Boxes const& boxes, Array<Ball> const& balls, Index first = 0);
 
+} // namespace detail
+
+// Release 0.1 offered these two names here.
+using detail::own_balls;
+using detail::OwnBalls;
+
 /// Without balls, the separation is by regions.
 InteractionLists build_lists(Tree const& tree, ListParameters const& parameters,
-                             OwnBalls const& balls = {});
+                             detail::OwnBalls const& balls = {});
 
 /// For Lists 1, 3 close and 4 close, source-target pairs; for List 2, translations; for List 3
 /// far, box-target pairs; for List 4 far, source-box pairs. Centres count as targets.
