@@ -1,5 +1,5 @@
 // Plans allocate, and applies do not.
-#include "support.hpp"
+#include "counting.hpp"
 
 #include <kqbx/core/detail/workspace.hpp>
 #include <kqbx/fmm/direct.hpp>
@@ -49,11 +49,6 @@ struct PlannedCloud {
   }
 };
 
-std::vector<double> numbers_in(Field const& field) {
-  auto const host = kqbx::on_host(field.values);
-  return {host.data(), host.data() + host.size()};
-}
-
 TEST(Allocations, ARepeatedFmmApplyMakesNoneAndOverwritesItsFields) {
   std::vector<int> const orders{4, 2};
   for (char const* const name : {"laplace", "helmholtz:k=2"}) {
@@ -71,8 +66,8 @@ TEST(Allocations, ARepeatedFmmApplyMakesNoneAndOverwritesItsFields) {
       auto const fresh = PlannedCloud(name).fmm->apply(cloud.sorted, reused[0].targets.quantity,
                                                        orders, FieldPart::whole);
       for (std::size_t k = 0; k < orders.size(); ++k) {
-        EXPECT_EQ(numbers_in(reused[k].targets), numbers_in(fresh[k].targets));
-        EXPECT_EQ(numbers_in(reused[k].centre_targets), numbers_in(fresh[k].centre_targets));
+        EXPECT_EQ(entries_of(reused[k].targets), entries_of(fresh[k].targets));
+        EXPECT_EQ(entries_of(reused[k].centre_targets), entries_of(fresh[k].centre_targets));
       }
     }
   }

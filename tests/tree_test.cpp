@@ -1,9 +1,7 @@
-#include "support.hpp"
+#include "counting.hpp"
 
 #include <kqbx/fmm/fmm.hpp>
 #include <kqbx/tree/area_query.hpp>
-
-#include <numeric>
 
 namespace kqbx::test {
 namespace {
@@ -161,37 +159,6 @@ TEST(Tree, LevelRestrictionBalancesTouchingLeaves) {
   };
   EXPECT_GT(largest_jump(Balance::none), 1);
   EXPECT_EQ(largest_jump(Balance::level_restricted), 1);
-}
-
-/// The charges are large, distinct integers, so that a miss and a repeat cannot cancel.
-PerList<Offset> expect_each_source_once(std::string const& name, std::vector<Vec3> const& sources,
-                                        std::vector<Ball> const& balls,
-                                        std::vector<Vec3> const& targets,
-                                        FmmParameters const& parameters) {
-  Random random(99);
-  std::vector<double> charges(sources.size());
-  for (double& charge : charges) charge = std::floor(random.uniform(1, 1e9));
-  std::vector<Index> starts{0};
-  std::vector<Vec3> served;
-  for (Ball const& ball : balls) {
-    served.insert(served.end(), starts.size() % 3, ball.centre);
-    starts.push_back(static_cast<Index>(served.size()));
-  }
-  Fmm fmm(kernel(name), to_points(sources),
-          {to_array("kqbx::test", balls), to_array("kqbx::test", starts), to_points(served), 3},
-          to_points(targets), parameters);
-  auto const strengths = tabulate<Columns>("kqbx::test", static_cast<Index>(charges.size()), 1,
-                                           [&](Index i, int) { return charges[i]; });
-  FmmFields const fields = fmm.apply(fmm.sort({to_points(sources), strengths, {}, {}}));
-  double const total = std::accumulate(charges.begin(), charges.end(), 0.0);
-  for (auto const& [field, size] : {std::pair{fields.targets, targets.size()},
-                                    std::pair{fields.centre_targets, served.size()}}) {
-    auto const values = kqbx::on_host(field.values);
-    EXPECT_EQ(
-        static_cast<std::size_t>(std::count(values.data(), values.data() + values.size(), total)),
-        size);
-  }
-  return fmm.interactions();
 }
 
 TEST(Lists, EverySourceReachesEveryTargetOnce) {

@@ -1,5 +1,5 @@
 // Run on 1 to 4 ranks. Each rank compares what all of them compute with what it computes alone.
-#include "../support.hpp"
+#include "../counting.hpp"
 
 #include <kqbx/kqbx.hpp>
 #include <kqbx/mpi.hpp>
@@ -26,39 +26,15 @@ Columns strengths_of(std::vector<double> const& values) {
                            [&](Index i, int) { return values[i]; });
 }
 
-std::vector<double> entries_of(Field const& field) {
-  auto const host = kqbx::on_host(field.values);
-  return {host.data(), host.data() + host.size()};
-}
-
-/// The charges are large, distinct integers, so that a miss and a repeat cannot cancel.
 void count_sources(Communicator const& ranks, std::string const& name, int size, bool clustered,
                    FmmParameters const& parameters) {
   Random random(size);
   auto const sources = random.cloud(size, clustered);
-  std::vector<double> charges(sources.size());
-  for (double& charge : charges) charge = std::floor(random.uniform(1, 1e9));
   std::vector<Ball> all_balls;
   for (Vec3 const& x : random.cloud(size, clustered))
     all_balls.push_back({x, std::pow(10, random.uniform(-6, -0.5))});
-  auto const balls = part_of(all_balls, ranks);
-  auto const targets = part_of(random.cloud(size, clustered), ranks);
-  std::vector<Index> starts{0};
-  std::vector<Vec3> served;
-  for (Ball const& ball : balls) {
-    served.insert(served.end(), starts.size() % 3, ball.centre);
-    starts.push_back(static_cast<Index>(served.size()));
-  }
-
-  Points const own = to_points(part_of(sources, ranks));
-  Fmm fmm(kernel(name), own,
-          {to_array("kqbx::test", balls), to_array("kqbx::test", starts), to_points(served), 3},
-          to_points(targets), parameters, nullptr, ranks);
-  FmmFields const fields =
-      fmm.apply(fmm.sort({own, strengths_of(part_of(charges, ranks)), {}, {}}));
-  double const total = std::accumulate(charges.begin(), charges.end(), 0.0);
-  EXPECT_EQ(entries_of(fields.targets), std::vector<double>(targets.size(), total));
-  EXPECT_EQ(entries_of(fields.centre_targets), std::vector<double>(served.size(), total));
+  expect_each_source_once(name, part_of(sources, ranks), part_of(all_balls, ranks),
+                          part_of(random.cloud(size, clustered), ranks), parameters, ranks);
 }
 
 TEST(Ranks, EverySourceReachesEveryTargetOnce) {
@@ -73,6 +49,24 @@ TEST(Ranks, EverySourceReachesEveryTargetOnce) {
     }
   }
   for (int const few : {0, 1, 2, 3}) count_sources(ranks, "counting", few, false, {1, 1, 0});
+}
+
+TEST(Ranks, ARepeatedFmmApplyAllocatesNothing) {
+  if (on_gpu) GTEST_SKIP() << "messages pass through copies on the host";
+  Communicator const ranks = world();
+  auto const g = kernel("laplace");
+  Points const own = to_points(part_of(Random(2).cloud(2000, false), ranks));
+  Fmm fmm(g, own, {}, own, {4, 20, 0}, nullptr, ranks);
+  Sources const sorted = fmm.sort({own, strengths_of(std::vector<double>(count(own), 1)), {}, {}});
+  std::vector<FmmFields> const fields{
+      {make_field(*g, Quantity::value, count(own)), make_field(*g, Quantity::value, 0)}};
+  for (int const order : {4, 7}) { // A new order moves the multipoles that are exchanged.
+    fmm.set_order(order);
+    auto const first = entries_of(fmm.apply(sorted).targets);
+    EXPECT_THAT(allocations_in([&] { fmm.apply_into(sorted, {0}, FieldPart::whole, fields); }),
+                testing::IsEmpty());
+    EXPECT_EQ(entries_of(fields[0].targets), first);
+  }
 }
 
 TEST(Ranks, PointSumsComeBackInTheOrderGiven) {
