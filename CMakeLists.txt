@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(kqbx VERSION 0.1.0 LANGUAGES CXX DESCRIPTION "Layer potentials by QBX and the GIGAQBX FMM")
+project(kqbx VERSION 0.2.0 LANGUAGES CXX DESCRIPTION "Layer potentials by QBX and the GIGAQBX FMM")
 
 option(KQBX_BUILD_COMMAND "Build the kqbx command and its studies" ${PROJECT_IS_TOP_LEVEL})
 option(KQBX_BUILD_TESTS "Build the tests, benchmarks and examples" ${PROJECT_IS_TOP_LEVEL})
@@ -19,6 +19,7 @@ find_package(fmt REQUIRED)
 include(cmake/CompilerCache.cmake)
 include(cmake/AddPlugin.cmake)
 include(cmake/Targets.cmake)
+include(cmake/Release.cmake)
 
 add_subdirectory(framework)
 add_subdirectory(kernels)

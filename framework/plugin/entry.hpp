@@ -6,8 +6,11 @@
 #include <kqbx/core/error.hpp>
 #include <kqbx/plugin/registry.hpp>
 
+#include <kqbx_release.hpp>
+
 #define KQBX_DETAIL_QUOTE(x) #x
 #define KQBX_DETAIL_TEXT(x) KQBX_DETAIL_QUOTE(x)
+#define KQBX_DETAIL_KOKKOS "kokkos=" KQBX_DETAIL_TEXT(KOKKOS_VERSION)
 
 #if defined(KOKKOS_ENABLE_CUDA)
 #define KQBX_DETAIL_DEVICE "cuda"
@@ -48,11 +51,9 @@
 /// All that has to be equal on both sides of the boundary. The loader reads it from the file
 /// before any of the plugin's code runs.
 #define KQBX_BUILD_STAMP                                                                           \
-  "interface=1 kokkos=" KQBX_DETAIL_TEXT(KOKKOS_VERSION) " device=" KQBX_DETAIL_DEVICE             \
-                                                         " host=" KQBX_DETAIL_HOST                 \
-                                                         " complex=" KQBX_DETAIL_COMPLEX           \
-                                                         " kokkos-debug=" KQBX_DETAIL_DEBUG        \
-                                                         " library=" KQBX_DETAIL_LIBRARY
+  "interface=2 " KQBX_DETAIL_RELEASE " " KQBX_DETAIL_KOKKOS " device=" KQBX_DETAIL_DEVICE          \
+  " host=" KQBX_DETAIL_HOST " complex=" KQBX_DETAIL_COMPLEX " kokkos-debug=" KQBX_DETAIL_DEBUG     \
+  " library=" KQBX_DETAIL_LIBRARY
 
 #define KQBX_PLUGIN(registry)                                                                      \
   static void kqbx_register(kqbx::Registry&);                                                      \

@@ -59,7 +59,7 @@ class Usage(CommandTest):
     def test_bad_plugins_are_refused(self):
         module = PLUGIN.read_bytes()
         (self.directory / "copy.so").write_bytes(module)
-        (self.directory / "old.so").write_bytes(module.replace(b"interface=1", b"interface=0"))
+        (self.directory / "old.so").write_bytes(module.replace(b"interface=2", b"interface=0"))
         (self.directory / "other.so").write_bytes(module.replace(b" host=", b" HOST="))
         for plugin, message in [
             ("missing.so", "does not exist"),
