@@ -10,6 +10,7 @@ from pathlib import Path
 
 SOURCE = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ["KQBX_BUILD_DIR"])
+RELEASED = SOURCE / "tests/released/43f7ae7"
 KQBX = BUILD / "bin/kqbx"
 
 

@@ -6,7 +6,7 @@ import shutil
 import tarfile
 from pathlib import Path
 
-from harness import BUILD, SOURCE, CommandTest
+from harness import BUILD, RELEASED, SOURCE, CommandTest
 
 CACHE = dict(re.findall(r"^(\w+):\w+=(.*)$", (BUILD / "CMakeCache.txt").read_text(), re.MULTILINE))
 CCACHE = CACHE["KQBX_CCACHE"] == "ON" and shutil.which("ccache")
@@ -31,10 +31,15 @@ int main() {
 """
 
 
+def files_in(project):
+    return {path.name: path.read_bytes() for path in project.iterdir()}
+
+
 class Package(CommandTest):
     def build(self, project, *settings, targets="all"):
         """Without optimization, which would take minutes."""
         build = self.directory / f"{project.name}-build"
+        shutil.rmtree(build, ignore_errors=True)
         compiler = Path(f"-DCMAKE_CXX_COMPILER={CACHE['CMAKE_CXX_COMPILER']}")
         # With this base directory, ccache finds what earlier runs compiled in other directories.
         environment = {"CCACHE_BASEDIR": str(self.directory.resolve())}
@@ -62,15 +67,36 @@ class Package(CommandTest):
         self.assert_stands_alone(prefix)
         self.assertFalse((prefix / "include/kqbx/io/detail").exists())
 
-        def example(name, *settings):
-            project = prefix / "share/doc/kqbx/examples" / name
-            return self.build(project, Path(f"-DCMAKE_PREFIX_PATH={prefix}"), *settings)
+        for name in ("library", "yukawa", "anisotropic", "ranks"):
+            released = RELEASED / "examples" / name
+            current = prefix / "share/doc/kqbx/examples" / name
+            with self.subTest(f"{name}, as released"):
+                self.check_example(released, prefix)
+            if files_in(current) != files_in(released):
+                with self.subTest(name):
+                    self.check_example(current, prefix)
 
-        self.assertIn("u = 0.2500", self.call(example("library") / "library").stdout)
+    def check_example(self, project, prefix):
+        installation = Path(f"-DCMAKE_PREFIX_PATH={prefix}")
+        if project.name == "library":
+            program = self.build(project, installation) / "library"
+            self.assertIn("u = 0.2500", self.call(program).stdout)
+        elif project.name != "ranks":
+            self.check_example_plugin(project, prefix, installation)
+        elif mpiexec := os.environ.get("KQBX_MPIEXEC"):
+            program = self.build(project, installation) / "ranks"
+            result = self.call(Path(mpiexec), "-n 2", program, environment={"OMP_NUM_THREADS": "1"})
+            self.assertIn("u = 0.2500 on 2 ranks", result.stdout)
+
+    def check_example_plugin(self, project, prefix, installation):
         # It has narrower vectors than kqbx, as a plugin from another machine may.
-        plugin = example("yukawa", "-DKQBX_NATIVE=OFF -DCMAKE_CXX_FLAGS=-O1") / "yukawa.so"
+        build = self.build(project, installation, "-DKQBX_NATIVE=OFF -DCMAKE_CXX_FLAGS=-O1")
+        plugin = build / f"{project.name}.so"
         self.assertNotIn("FAILED", self.call(prefix / "bin/kqbx", "check-plugin", plugin).stdout)
+        if project.name != "yukawa":
+            return
         yukawa = ["--plugin", plugin, "--kernel yukawa:lambda=3"]
+        shutil.rmtree(self.directory / "out", ignore_errors=True)  # A study would resume from it.
         self.call(prefix / "bin/kqbx", SMALL_STUDY, "--out out", *yukawa)
         self.assertLess(float(self.rows("out/green.csv")[-1]["max_error"]), 0.01)
         bench = "--benchmark_filter=source_to_target/qbx:5"
