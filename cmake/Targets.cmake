@@ -24,4 +24,6 @@ function(kqbx_own_plugin directory name)
 endfunction()
 
 add_custom_target(kqbx_plugins) # those that the registry finds beside the library
-add_custom_target(kqbx_testing) # all that the tests need
+add_custom_target(kqbx_quick_testing) # what the tests without the label `slow` need
+add_custom_target(kqbx_testing) # what all tests need
+add_dependencies(kqbx_testing kqbx_quick_testing)

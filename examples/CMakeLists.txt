@@ -6,7 +6,7 @@ add_executable(kqbx_example_library library/library.cpp)
 target_link_libraries(kqbx_example_library PRIVATE kqbx::framework)
 kqbx_compile_options(kqbx_example_library)
 add_dependencies(kqbx_example_library kqbx_plugins)
-add_dependencies(kqbx_testing kqbx_example_library kqbx_yukawa kqbx_anisotropic)
+add_dependencies(kqbx_quick_testing kqbx_example_library kqbx_yukawa kqbx_anisotropic)
 
 add_test(NAME example.library COMMAND kqbx_example_library)
 set_tests_properties(example.library PROPERTIES ENVIRONMENT OMP_PROC_BIND=false

@@ -4,8 +4,9 @@ include(GoogleTest)
 
 foreach(name counting broken short_laplace short_helmholtz)
   kqbx_own_plugin(tests ${name} plugins/${name}.cpp)
-  add_dependencies(kqbx_testing kqbx_${name})
 endforeach()
+add_dependencies(kqbx_quick_testing kqbx_counting kqbx_short_laplace kqbx_short_helmholtz)
+add_dependencies(kqbx_testing kqbx_broken)
 target_compile_options(kqbx_short_helmholtz PRIVATE -O1)
 
 function(kqbx_test_program target)
@@ -22,9 +23,16 @@ endfunction()
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 kqbx_test_program(kqbx_tests ${sources} fuzz/parsers.cpp)
 target_link_libraries(kqbx_tests PRIVATE kqbx_studies)
-add_dependencies(kqbx_testing kqbx_tests kqbx_command)
-gtest_discover_tests(kqbx_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
+add_dependencies(kqbx_quick_testing kqbx_tests kqbx_command)
+
+# Only `./run test --all` runs the tests with the label `slow`. A GoogleTest suite gets that label if
+# its name begins with Slow. The second pattern is for suites with parameters, which have a prefix.
+set(slow_suites "Slow*:*/Slow*.*")
+set(discovery DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES)
+gtest_discover_tests(kqbx_tests ${discovery} TEST_FILTER "-${slow_suites}"
                      PROPERTIES ENVIRONMENT OMP_PROC_BIND=false)
+gtest_discover_tests(kqbx_tests ${discovery} TEST_FILTER "${slow_suites}"
+                     PROPERTIES ENVIRONMENT OMP_PROC_BIND=false LABELS slow)
 
 # Other compilers only check the fuzzer's source.
 add_library(kqbx_fuzz_entry OBJECT fuzz/fuzz.cpp)
@@ -43,23 +51,27 @@ set(KQBX_SHARED "${PROJECT_SOURCE_DIR}/../shared" CACHE PATH
 set(venv "${PROJECT_BINARY_DIR}/test-venv")
 add_test(NAME command.tools COMMAND "${PROJECT_SOURCE_DIR}/scripts/make_venv.sh" "${venv}"
          "${CMAKE_CURRENT_SOURCE_DIR}/command/requirements.txt")
-set_tests_properties(command.tools PROPERTIES FIXTURES_SETUP tools)
+set_tests_properties(command.tools PROPERTIES FIXTURES_SETUP tools LABELS slow)
 
+# Runs tests/command/test_NAME.py. Further arguments are its labels.
 function(kqbx_command_test name python)
   add_test(NAME command.${name} COMMAND ${python} -B -m unittest test_${name}
            WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}/tests/command")
-  set_tests_properties(command.${name} PROPERTIES ENVIRONMENT
+  set_tests_properties(command.${name} PROPERTIES LABELS "${ARGN}" ENVIRONMENT
     "KQBX_BUILD_DIR=${PROJECT_BINARY_DIR};KQBX_SHARED=${KQBX_SHARED}")
 endfunction()
 
-foreach(name usage results studies plugins package bench docs released)
+foreach(name usage results studies docs released)
   kqbx_command_test(${name} Python3::Interpreter)
 endforeach()
+foreach(name plugins package bench)
+  kqbx_command_test(${name} Python3::Interpreter slow)
+endforeach()
 set_tests_properties(command.plugins command.package PROPERTIES COST 1000) # They start first.
-kqbx_command_test(other_programs "${venv}/bin/python")
+kqbx_command_test(other_programs "${venv}/bin/python" slow)
 set_tests_properties(command.other_programs PROPERTIES FIXTURES_REQUIRED tools)
 if(EXISTS "${KQBX_SHARED}/meshes")
-  kqbx_command_test(public_data Python3::Interpreter)
+  kqbx_command_test(public_data Python3::Interpreter slow)
 endif()
 if(KQBX_MPI)
   add_subdirectory(mpi)
