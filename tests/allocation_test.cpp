@@ -66,8 +66,8 @@ TEST(Allocations, ARepeatedFmmApplyMakesNoneAndOverwritesItsFields) {
       auto const fresh = PlannedCloud(name).fmm->apply(cloud.sorted, reused[0].targets.quantity,
                                                        orders, FieldPart::whole);
       for (std::size_t k = 0; k < orders.size(); ++k) {
-        EXPECT_EQ(entries_of(reused[k].targets), entries_of(fresh[k].targets));
-        EXPECT_EQ(entries_of(reused[k].centre_targets), entries_of(fresh[k].centre_targets));
+        EXPECT_EQ(numbers_in(reused[k].targets), numbers_in(fresh[k].targets));
+        EXPECT_EQ(numbers_in(reused[k].centre_targets), numbers_in(fresh[k].centre_targets));
       }
     }
   }

@@ -11,7 +11,7 @@
 namespace kqbx::test {
 
 /// All its numbers, row after row.
-inline std::vector<double> entries_of(Field const& field) {
+inline std::vector<double> numbers_in(Field const& field) {
   auto const host = kqbx::on_host(field.values);
   return {host.data(), host.data() + host.size()};
 }
@@ -39,8 +39,8 @@ expect_each_source_once(std::string const& name, std::vector<Vec3> const& source
   Sources const given{to_points(sources), strengths, {}, {}};
   FmmFields const fields = fmm.apply(fmm.sort(given));
   double const total = ranks.sum(std::accumulate(charges.begin(), charges.end(), 0.0));
-  EXPECT_EQ(entries_of(fields.targets), std::vector<double>(targets.size(), total));
-  EXPECT_EQ(entries_of(fields.centre_targets), std::vector<double>(served.size(), total));
+  EXPECT_EQ(numbers_in(fields.targets), std::vector<double>(targets.size(), total));
+  EXPECT_EQ(numbers_in(fields.centre_targets), std::vector<double>(served.size(), total));
   return fmm.interactions();
 }
 

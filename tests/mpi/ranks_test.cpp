@@ -62,10 +62,10 @@ TEST(Ranks, ARepeatedFmmApplyAllocatesNothing) {
       {make_field(*g, Quantity::value, count(own)), make_field(*g, Quantity::value, 0)}};
   for (int const order : {4, 7}) { // A new order moves the multipoles that are exchanged.
     fmm.set_order(order);
-    auto const first = entries_of(fmm.apply(sorted).targets);
+    auto const first = numbers_in(fmm.apply(sorted).targets);
     EXPECT_THAT(allocations_in([&] { fmm.apply_into(sorted, {0}, FieldPart::whole, fields); }),
                 testing::IsEmpty());
-    EXPECT_EQ(entries_of(fields[0].targets), first);
+    EXPECT_EQ(numbers_in(fields[0].targets), first);
   }
 }
 
@@ -78,7 +78,7 @@ TEST(Ranks, PointSumsComeBackInTheOrderGiven) {
   auto const sum_on = [&](Communicator const& sharing) {
     Points const own = to_points(part_of(points, sharing));
     Columns const both = strengths_of(part_of(strengths, sharing));
-    return entries_of(point_sum(kernel("laplace"), {own, both, both, own}, own, 1e-3,
+    return numbers_in(point_sum(kernel("laplace"), {own, both, both, own}, own, 1e-3,
                                 Quantity::value, nullptr, sharing));
   };
   auto const shared = sum_on(ranks);
