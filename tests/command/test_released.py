@@ -24,6 +24,8 @@ class Released(CommandTest):
 
     def test_compare_reads_a_stored_benchmark(self):
         stored = RELEASED / "bench.json"
-        self.call(SOURCE / "run", "compare --out .", stored, self.write("b.json", stored.read_text()))
+        self.call(
+            SOURCE / "run", "compare --out .", stored, self.write("b.json", stored.read_text())
+        )
         (row,) = self.rows("comparison.csv")
         self.assertEqual((row["benchmark"], row["results"]), ("solve/laplace/digits:2", "agree"))
