@@ -225,7 +225,7 @@ void add_geometry(CLI::App& app, Arguments& a) {
        {"estimate", Adaptivity::estimate},
        {"none", Adaptivity::none}},
       [&a](Adaptivity value) { a.adaptivity = value; },
-      "Whether to estimate the error, and to refine by it");
+      "Whether to measure the error, and to refine by it");
   add_parameters(app, a);
 }
 
@@ -278,7 +278,7 @@ void add_solve(CLI::App& app, Arguments& a) {
   app.get_option("--directions")->needs("--far-field");
   add_path(app, "--density-output", a.density_output, "Write the density to this file");
   add_number<double>(app, "--gmres-tol", a.solve.gmres_tolerance,
-                     "Relative residual (default: a twentieth of --tol)");
+                     "Relative residual (default: chosen from --tol)");
   add_number<int>(app, "--max-iterations", a.solve.max_iterations, "Of GMRES (default: 500)");
   add_number<int>(app, "--restart", a.solve.restart, "Of GMRES (default: 200)");
   add_choice<NearField>(

@@ -1,6 +1,7 @@
 #include "inputs.hpp"
 #include "studies/runner.hpp"
 #include "summary.hpp"
+#include "verdict.hpp"
 
 #include <kqbx/io/tables.hpp>
 #include <kqbx/refine/stage2.hpp>
@@ -53,6 +54,17 @@ Points far_field_directions(Invocation const& call, Kernel const& kernel) {
   kernel.far_field(Exec{}, {}, {}, {}, {});
   return to_points(a.directions ? read_targets(*a.directions, &call.console)
                                 : default_directions());
+}
+
+/// What the command will write. Where no points are named, that includes the flux of each part.
+Goals goals_of_solve(Arguments const& a, TargetStream const& targets, Points const& directions) {
+  Goals goals = targets.goals();
+  if (a.far_field) goals.add_far_field(directions);
+  if (!targets.wants_nodes()) return goals;
+  if (targets.shows_nodes()) goals.add_nodes();
+  if (a.density_output) goals.add_anywhere();
+  if (!a.far_field && (a.json || !targets.shows_nodes())) goals.add_fluxes();
+  return goals;
 }
 
 ExitStatus report_iteration(Invocation const& call, SolveReport const& report) {
@@ -133,25 +145,31 @@ ExitStatus run_eval(Invocation const& call) {
   auto const kernel = call.registry.make(a.kernel);
   TargetStream const targets(call);
   LoadedGeometry const geometry = load_shared_geometry(call);
-  Evaluator const evaluator(kernel, geometry, op, a.side,
-                            load_data(call, kernel, geometry, Trace::value),
-                            a.accuracy(kernel->traits()), &call.console);
-
-  Evaluation result;
-  if (targets.wants_nodes()) {
-    result = evaluator.at_nodes();
-    targets.write_nodes(result.stage1, [&] { return result.values; });
+  detail::Job job = detail::evaluation_job(kernel, geometry, op, a.side,
+                                           load_data(call, kernel, geometry, Trace::value),
+                                           a.accuracy(kernel->traits()), &call.console);
+  // A density that was given at nodes is answered at those nodes.
+  std::optional<Stage1> const& home = job.data.home;
+  if (!targets.wants_nodes()) {
+    job.goals = targets.goals();
   } else {
-    targets.write([&](Points const& batch) {
-      Estimate const before = result.estimate;
-      result = evaluator.at(batch, before.scale);
-      result.estimate = result.estimate.merged(before);
-      return result.values;
-    });
+    home ? job.goals.add_targets(home->nodes.positions) : job.goals.add_nodes();
   }
-  Work const work{geometry, result.stage1, result.parameters, result.size};
-  Json summary = summarize(call, work);
-  ExitStatus const status = judge(call, work, result.estimate, summary);
+  detail::SolvedProblem const solved = run_job(job);
+
+  Stage1 const& stage1 = solved.result.level.space.stage1;
+  detail::Sampled last;
+  if (targets.wants_nodes()) {
+    last = home ? solved.sample(home->nodes.positions, op.output) : solved.sample_nodes(op.output);
+    targets.write_nodes(home ? *home : stage1, [&] { return last.values; });
+  } else {
+    targets.write(
+        [&](Points const& batch) { return (last = solved.sample(batch, op.output)).values; });
+  }
+  Parameters parameters = solved.result.level.parameters;
+  parameters.fmm = last.fmm;
+  Json summary = summarize(call, {geometry, stage1, parameters, last.size});
+  ExitStatus const status = judge(call, solved, summary);
   print(call, summary);
   return status;
 }
@@ -170,9 +188,10 @@ ExitStatus run_solve(Invocation const& call) {
   SolveOptions options = a.solve;
   options.accuracy = a.accuracy(kernel->traits());
   Output const output = a.gradient ? Output::value_and_gradient : Output::value;
+  Goals const goals = goals_of_solve(a, targets, directions);
   Solution const solution =
-      solve(kernel, geometry, {a.condition, a.side, a.scatter ? negated(data) : data}, options,
-            &call.console, output);
+      solve_for(goals, kernel, geometry, {a.condition, a.side, a.scatter ? negated(data) : data},
+                options, &call.console, output);
 
   if (a.density_output && call.ranks.is_root())
     write_at_nodes(a.density_output, solution.stage1(), columns_of_values(solution.density()));
@@ -200,15 +219,15 @@ ExitStatus run_solve(Invocation const& call) {
   }
 
   SolveReport const& report = solution.report();
-  Work const work{geometry, solution.stage1(), report.parameters, report.size};
-  Json summary = summarize(call, work);
+  Json summary = summarize(call, {geometry, solution.stage1(), report.parameters, report.size});
   summary.update({{"iterations", report.iterations},
                   {"residual", report.residual},
                   {"converged", report.outcome == GmresOutcome::converged},
                   {"stored_near_field", report.stored_near_field},
                   {"targets_outside", outside}});
+  if (goals.has_fluxes()) summary["parts"] = summarize_parts(call, detail::inside_of(solution));
   ExitStatus const iteration = report_iteration(call, report);
-  ExitStatus const accuracy = judge(call, work, report.estimate, summary);
+  ExitStatus const accuracy = judge(call, detail::inside_of(solution), summary);
   print(call, summary);
   return std::max(iteration, accuracy);
 }

@@ -72,17 +72,33 @@ TargetStream::TargetStream(Invocation const& call)
   if (arguments_.targets) listed_ = read_targets(*arguments_.targets, &console_);
 }
 
+Points TargetStream::batch_from(Offset begin) const {
+  Offset const end = std::min(begin + batch_size, size());
+  return grid_ ? grid_->points(begin, end)
+               : to_points({listed_.begin() + begin, listed_.begin() + end});
+}
+
+Goals TargetStream::goals() const {
+  Goals goals;
+  for (Offset begin = 0; !wants_nodes() && (begin == 0 || begin < size()); begin += batch_size)
+    goals.add_targets([this, begin] { return batch_from(begin); });
+  return goals;
+}
+
+bool TargetStream::shows_nodes() const {
+  if (arguments_.output) return true;
+  return !arguments_.json && (Launch::has_launcher() || isatty(STDOUT_FILENO) != 1);
+}
+
 void TargetStream::write(std::function<Table(Points const&)> const& evaluate) const {
-  constexpr Offset batch = 1 << 19;
   std::optional<PointWriter> writer;
   if (writes_ && (arguments_.output || !arguments_.json))
     writer.emplace(arguments_.output, size(), grid_);
-  for (Offset begin = 0; begin == 0 || begin < size(); begin += batch) {
-    Offset const end = std::min(begin + batch, size());
-    if (size() > batch)
-      console_.tell(fmt::format("targets {} to {} of {}", begin + 1, end, size()));
-    Points const points = grid_ ? grid_->points(begin, end)
-                                : to_points({listed_.begin() + begin, listed_.begin() + end});
+  for (Offset begin = 0; begin == 0 || begin < size(); begin += batch_size) {
+    Points const points = batch_from(begin);
+    if (size() > batch_size)
+      console_.tell(
+          fmt::format("targets {} to {} of {}", begin + 1, begin + count(points), size()));
     Table const values = evaluate(points);
     console_.clear();
     if (writer) writer->append(points, complex_columns(values));
@@ -92,7 +108,7 @@ void TargetStream::write(std::function<Table(Points const&)> const& evaluate) co
 
 void TargetStream::write_nodes(Stage1 const& stage1, std::function<Table()> const& evaluate) const {
   if (!arguments_.output && arguments_.json) return;
-  if (!arguments_.output && !Launch::has_launcher() && isatty(STDOUT_FILENO) == 1) {
+  if (!shows_nodes()) {
     console_.notice(fmt::format(
         "not filling the terminal with the values at {} nodes; give -o FILE or --targets FILE",
         stage1.nodes.size()));

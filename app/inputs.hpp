@@ -26,12 +26,19 @@ public:
 
   bool wants_nodes() const { return !grid_ && !arguments_.targets; }
   Offset size() const { return grid_ ? grid_->size() : static_cast<Offset>(listed_.size()); }
+  /// Whether values at the nodes would be written: not to a terminal, and not beside the JSON.
+  bool shows_nodes() const;
+  /// The targets, if any are named. This object has to outlive the result.
+  Goals goals() const;
   /// Writes what evaluate(batch) gives.
   void write(std::function<Table(Points const&)> const& evaluate) const;
   /// Writes what evaluate() gives at the nodes, if anyone will see it.
   void write_nodes(Stage1 const& stage1, std::function<Table()> const& evaluate) const;
 
 private:
+  static constexpr Offset batch_size = 1 << 19;
+  Points batch_from(Offset begin) const;
+
   Arguments const& arguments_;
   Console& console_;
   bool writes_;

@@ -22,20 +22,9 @@ std::string in_words(Parameters const& p) {
                                               : "");
 }
 
-std::string explain_miss(Topology const& topology) {
-  if (topology.sharp_edges.count > 0)
-    return fmt::format(
-        "The surface has sharp edges, as near {}, beside which no refinement gives it.",
-        to_string(topology.sharp_edges.where));
-  if (topology.boundary_edges.count > 0)
-    return fmt::format("The surface has a rim, as near {}, beside which no refinement gives it.",
-                       to_string(topology.boundary_edges.where));
-  if (topology.largest_kink > 1e-3) {
-    return fmt::format("The elements meet at angles of up to {:.2g} degrees, near {}; flat facets "
-                       "and low orders limit the accuracy.",
-                       topology.largest_kink, to_string(topology.sharp_edges.where));
-  }
-  return "The data may be singular or rough there, or a limit or a given parameter is in the way.";
+Json to_json(Complex const& z, Scalar scalar) {
+  return scalar == Scalar::real && z.imag() == 0 ? Json(z.real())
+                                                 : Json{{"re", z.real()}, {"im", z.imag()}};
 }
 
 } // namespace
@@ -73,23 +62,21 @@ Json summarize(Invocation const& call, Work const& work) {
           {"parameters", parameters}};
 }
 
-ExitStatus judge(Invocation const& call, Work const& work, Estimate const& estimate,
-                 Json& summary) {
-  Accuracy const accuracy = call.arguments.accuracy({});
-  if (accuracy.adaptivity == Adaptivity::none) return ExitStatus::done;
-  summary["estimated_error"] = estimate.relative();
-  bool const is_local =
-      estimate.source == ErrorSource::density || estimate.source == ErrorSource::truncation;
-  if (is_local) summary["worst_location"] = studies::describe(estimate.where);
-  if (!call.arguments.wants_tolerance() || estimate.relative() <= accuracy.tolerance) {
-    call.console.tell("estimated error " + estimate.describe());
-    return ExitStatus::done;
+Json summarize_parts(Invocation const& call, detail::SolvedProblem const& solved) {
+  std::vector<double> const areas = areas_of(solved.result.level.space);
+  std::vector<Complex> const fluxes = solved.fluxes();
+  Json parts = Json::array();
+  for (std::size_t part = 0; part < areas.size(); ++part) {
+    std::string const name = fmt::format("body:{}", part + 1);
+    Complex const flux = fluxes[part];
+    call.console.tell(fmt::format("{} has the area {:.9g} and the flux {:.9g}{}", name, areas[part],
+                                  flux.real(),
+                                  flux.imag() == 0 ? "" : fmt::format("{:+.9g}i", flux.imag())));
+    parts.push_back({{"name", name},
+                     {"area", areas[part]},
+                     {"flux", to_json(flux, solved.job.kernel->traits().scalar)}});
   }
-  call.console.notice(fmt::format(
-      "the tolerance {:g} was missed: the estimated error is {}. {}{}The results are written.",
-      accuracy.tolerance, estimate.describe(), is_local ? explain_miss(work.geometry.topology) : "",
-      is_local ? " " : ""));
-  return ExitStatus::missed;
+  return parts;
 }
 
 void print(Invocation const& call, Json summary) {

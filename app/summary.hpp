@@ -4,6 +4,8 @@
 #include "commands.hpp"
 #include "studies/describe.hpp"
 
+#include <kqbx/solve/detail/loop.hpp>
+
 namespace kqbx::app {
 
 using studies::Json;
@@ -20,8 +22,8 @@ struct Work {
 
 /// The fields that mesh, eval and solve share.
 Json summarize(Invocation const& call, Work const& work);
-/// Adds the estimate, and says whether it meets the tolerance.
-ExitStatus judge(Invocation const& call, Work const& work, Estimate const& estimate, Json& summary);
+/// The name, the area and the flux of each part.
+Json summarize_parts(Invocation const& call, detail::SolvedProblem const& solved);
 /// Adds the timings, and prints the object if it is wanted.
 void print(Invocation const& call, Json summary);
 

@@ -71,10 +71,10 @@ void torus_solve(benchmark::State& state, Subject const& subject, int digits) {
   Monitor monitor;
   Values found;
   measure(state, [&] {
-    Solution const solution =
-        solve(subject.kernel, separate_bodies({make_torus({2, 1, 12, 6})}),
-              problem_for(*subject.kernel, Condition::dirichlet, Side::exterior, exact), options,
-              &monitor);
+    Solution const solution = solve_for(
+        Goals().add_targets(targets), subject.kernel, separate_bodies({make_torus({2, 1, 12, 6})}),
+        problem_for(*subject.kernel, Condition::dirichlet, Side::exterior, exact), options,
+        &monitor);
     found = column(solution.at(targets).values, 0);
     state.counters["unknowns"] = solution.stage1().nodes.size();
     state.counters["gmres_iterations"] = solution.report().iterations;

@@ -15,6 +15,7 @@ target_compile_definitions(kqbx_framework PRIVATE EIGEN_DONT_PARALLELIZE EIGEN_N
 kqbx_compile_options(kqbx_framework)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT Kokkos_DEVICES MATCHES "CUDA|HIP")
   # g++ 12 warns of its own AVX-512 intrinsics where Eigen uses them.
-  set_source_files_properties(geometry/triangle.cpp green/detail/spheres.cpp PROPERTIES
+  set_source_files_properties(geometry/triangle.cpp green/detail/spheres.cpp
+                              solve/detail/singular_value.cpp PROPERTIES
                               COMPILE_OPTIONS "-Wno-uninitialized;-Wno-maybe-uninitialized")
 endif()

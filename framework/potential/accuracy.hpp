@@ -1,5 +1,5 @@
 // From one tolerance to all parameters, and the estimate of what was reached.
-// docs/accuracy.md has the models and their limits.
+// docs/accuracy.md tells how it is measured.
 #pragma once
 
 #include <kqbx/geometry/topology.hpp>
@@ -12,7 +12,7 @@ inline constexpr double least_tolerance = 1e-12;
 
 enum class Adaptivity {
   refine,   // until the estimate meets the tolerance, or refinement stops paying
-  estimate, // on the first discretization
+  estimate, // on the first discretization, against a finer one
   none
 };
 
@@ -42,11 +42,17 @@ Discretization discretize(Kernel const& kernel, Geometry const& geometry, Operat
 
 enum class ErrorSource {
   none,
-  density,    // its coefficients of highest degree
-  truncation, // the change between two QBX orders
-  parameters, // the modelled error of the FMM and the quadrature
-  gaps,       // between the elements of a mesh
-  iteration   // the residual of GMRES
+  density,     // it is not resolved
+  truncation,  // of the QBX expansions
+  parameters,  // of the FMM and the quadrature
+  gaps,        // between the elements of a mesh
+  iteration,   // the residual of GMRES
+  edge,        // the surface has an edge, a corner or a rim
+  data,        // they jump, or are singular
+  given_nodes, // data were given at nodes that do not resolve them
+  resonance,   // of a bounded domain
+  rounding,    // the output is too small beside the data
+  unmeasured   // the finer discretization did not fit
 };
 
 struct Estimate {

@@ -5,6 +5,10 @@
 
 namespace kqbx {
 
+namespace detail {
+struct Job;
+}
+
 struct Evaluation {
   Table values;
   Estimate estimate;     // zero with Adaptivity::none
@@ -19,27 +23,14 @@ public:
   Evaluator(std::shared_ptr<Kernel const> kernel, Geometry const& geometry, Operator const& op,
             Side side, SurfaceData density, Accuracy accuracy, Monitor* monitor = nullptr);
 
-  /// At the nodes of the result's stage1. For a density with a home, that is its home.
+  /// At the nodes of the result's stage1. If the density was given at nodes, those are kept.
   Evaluation at_nodes() const;
   /// Each call refines for its own targets, so batches of them take no more memory than one.
   /// The tolerance is relative to the largest value here, or to `scale` if that is larger.
   Evaluation at(Points const& targets, double scale = 0) const;
 
 private:
-  Evaluation evaluate(std::optional<Points> const& targets, double scale) const;
-  /// Sets `cancellation` to how many times smaller the values are than the density makes likely.
-  /// Stops at once if that is above `tolerable`.
-  Evaluation refine(Discretization const& start, std::optional<Points> const& targets, double scale,
-                    double tolerable, double& cancellation) const;
-
-  std::shared_ptr<Kernel const> kernel_;
-  Geometry geometry_;
-  Operator op_;
-  Side side_;
-  SurfaceData density_;
-  Accuracy accuracy_;
-  Monitor* monitor_;
-  Discretization start_;
+  std::shared_ptr<detail::Job const> job_;
 };
 
 } // namespace kqbx

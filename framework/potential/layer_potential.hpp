@@ -8,7 +8,7 @@
 namespace kqbx {
 
 namespace detail {
-struct PotentialPlan;
+struct LayerPotentialState;
 }
 
 enum class Output {
@@ -101,7 +101,7 @@ public:
   Fmm const& fmm() const;
 
 private:
-  std::unique_ptr<detail::PotentialPlan> plan_;
+  std::unique_ptr<detail::LayerPotentialState> state_;
 };
 
 } // namespace kqbx

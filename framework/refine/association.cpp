@@ -43,6 +43,7 @@ Array<Need> locate(Stage1 const& stage1, Points const& targets, Array<Service> c
                    Side side) {
   auto const resolution = stage1.resolution;
   auto const p = stage1.parameters;
+  Reals const radii = stage1.centres.radii;
 
   auto const reach = generate<double>(
       "kqbx::associate::danger", count(resolution),
@@ -73,7 +74,7 @@ Array<Need> locate(Stage1 const& stage1, Points const& targets, Array<Service> c
                  row.add({t,
                           second,
                           {point(targets, t), foot.normal, sign, agree ? foot.distance : 0,
-                           p.radius_factor * stretch}});
+                           radii(foot.element)}});
                };
                if (!on_surface) {
                  add(heights(i) < 0 ? -1 : 1, false);

@@ -1,7 +1,7 @@
 #include <kqbx/core/detail/collectives.hpp>
 #include <kqbx/core/error.hpp>
 #include <kqbx/refine/detail/fit_balls.hpp>
-#include <kqbx/refine/stage1.hpp>
+#include <kqbx/refine/detail/stage1_steps.hpp>
 #include <kqbx/tree/area_query.hpp>
 
 namespace kqbx {
@@ -150,34 +150,51 @@ double elements_for_wavelength(Stage1 const& stage) {
 enum class Cause { size, disturbance };
 
 /// A stage that has only its input, its parameters, its origins and its counts of splits.
+Stage1 bare_mesh(Stage1 const& mesh, RefinementParameters const& parameters) {
+  Stage1 stage;
+  stage.parameters = parameters;
+  stage.input = mesh.input;
+  stage.origins = mesh.origins;
+  stage.disturbance_splits = mesh.disturbance_splits;
+  return stage;
+}
+
+/// It gives a bare mesh.
 Stage1 split_elements(Stage1 const& stage, Indices const& which, Cause cause) {
   if (Indices const deep = deeper_than(stage.origins, which, deepest_split); count(deep) > 0) {
     give_up(stage, entry_of(deep, 0), "the curvature has no bound");
   }
   require_room(stage, stage.surface.size() + 3.0 * count(which));
-  Stage1 next;
-  next.parameters = stage.parameters;
-  next.input = stage.input;
+  Stage1 next = bare_mesh(stage, stage.parameters);
   next.origins = split(stage.origins, which).patches;
   next.disturbance_splits =
       inherit(stage.disturbance_splits, which, cause == Cause::disturbance ? 1 : 0);
   return next;
 }
 
-Stage1 settle_sizes(Stage1 stage, SplitRule const& rule, Stage const& timer) {
+void make_elements(Stage1& stage) {
   int const degree = stage.parameters.target_degree;
+  stage.surface = restrict_surface(stage.input, stage.origins,
+                                   std::min(degree + extra_shape_degrees, max_node_degree));
+  stage.resolution = measure_resolution(stage.surface.elements, degree);
+}
+
+void make_nodes(Stage1& stage) {
+  TriangleRule const rule = vioreanu_rokhlin(stage.parameters.target_degree);
+  stage.nodes = sample_nodes(stage.surface.elements, rule);
+  if (stage.surface.shape)
+    stage.nodes.positions =
+        to_points(shape_positions(*stage.surface.shape, stage.surface.charts, rule.nodes));
+}
+
+Stage1 settle_sizes(Stage1 stage, SplitRule const& rule, Stage const& timer) {
   for (int round = 0;; ++round) {
     timer.progress(round / (round + 4.0));
-    stage.surface = restrict_surface(stage.input, stage.origins,
-                                     std::min(degree + extra_shape_degrees, max_node_degree));
-    stage.resolution = measure_resolution(stage.surface.elements, degree);
+    make_elements(stage);
     require_room(stage, elements_for_wavelength(stage));
     Indices marked = oversized_elements(stage);
     if (count(marked) == 0) {
-      stage.nodes = sample_nodes(stage.surface.elements, vioreanu_rokhlin(degree));
-      if (stage.surface.shape)
-        stage.nodes.positions = to_points(shape_positions(
-            *stage.surface.shape, stage.surface.charts, vioreanu_rokhlin(degree).nodes));
+      make_nodes(stage);
       if (rule) marked = rule(stage);
     }
     if (count(marked) == 0) return stage;
@@ -242,6 +259,36 @@ Stage1 refine_further(Stage1 const& stage1, Indices const& which, Monitor* monit
     shrink_crowded_balls(stage, room);
     return stage;
   }
+}
+
+Stage1 detail::resize(Stage1 const& mesh, Indices const& which,
+                      RefinementParameters const& parameters, SplitRule const& rule,
+                      Monitor* monitor) {
+  Stage const timer(monitor, "stage1");
+  Stage1 stage = mesh;
+  stage.parameters = parameters;
+  return settle_sizes(split_elements(stage, which, Cause::size), rule, timer);
+}
+
+Stage1 detail::with_nodes(Stage1 const& mesh, RefinementParameters const& parameters) {
+  Stage1 stage = bare_mesh(mesh, parameters);
+  make_elements(stage);
+  make_nodes(stage);
+  return stage;
+}
+
+Stage1 detail::with_balls(Stage1 stage, Reals const& radii, Indices const& doubtful) {
+  stage.crowded = {};
+  stage.centres = {stage.nodes, radii, {}, {}};
+  auto const room = inspect_balls(stage);
+  Index const n = 2 * stage.nodes.per_element;
+  for_each(
+      "kqbx::stage1::doubt", n * count(doubtful), KOKKOS_LAMBDA(Index i) {
+        Room& found = room(doubtful(i / n) * n + i % n);
+        if (found == Room::free) found = Room::doubtful;
+      });
+  shrink_crowded_balls(stage, room);
+  return stage;
 }
 
 } // namespace kqbx

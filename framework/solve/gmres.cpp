@@ -1,6 +1,7 @@
 #include <kqbx/core/detail/collectives.hpp>
 #include <kqbx/core/error.hpp>
 #include <kqbx/core/parallel.hpp>
+#include <kqbx/solve/detail/singular_value.hpp>
 #include <kqbx/solve/gmres.hpp>
 
 #include <KokkosBatched_Gemm_Decl.hpp>
@@ -61,13 +62,7 @@ void add_combination(Values const& w, double sign, Table const& basis,
       });
 }
 
-double norm_of(Values const& x, Communicator const& ranks) {
-  double const size = ranks.maximum(largest(x));
-  if (size == 0 || !std::isfinite(size)) return size;
-  return size * std::sqrt(ranks.sum(sum<double>(
-                    "kqbx::gmres::norm", count(x),
-                    KOKKOS_LAMBDA(Index i) { return squared_magnitude(x(i) / size); })));
-}
+using detail::norm_of;
 
 /// The Hessenberg least-squares problem, kept triangular by Givens rotations.
 class LeastSquares {
@@ -93,22 +88,7 @@ public:
 
   Coefficients solution() const { return solve({rhs_.begin(), rhs_.end() - 1}); }
 
-  /// By inverse iteration.
-  double least_singular_value() const {
-    Coefficients x(size(), 1 / std::sqrt(static_cast<double>(size())));
-    double growth = 0;
-    for (int step = 0; step < 10 && size() > 0; ++step) {
-      for (std::size_t j = 0; j < size(); ++j) {
-        for (std::size_t i = 0; i < j; ++i) x[j] -= std::conj(columns_[j][i]) * x[i];
-        x[j] /= columns_[j][j];
-      }
-      x = solve(x);
-      growth = 0;
-      for (Complex const& z : x) growth = std::hypot(growth, std::abs(z));
-      for (Complex& z : x) z /= growth;
-    }
-    return 1 / std::sqrt(growth);
-  }
+  double least_singular_value() const { return detail::least_singular_value(columns_); }
 
 private:
   struct Rotation {
@@ -206,6 +186,14 @@ private:
 };
 
 } // namespace
+
+double detail::norm_of(Values const& x, Communicator const& ranks) {
+  double const size = ranks.maximum(largest(x));
+  if (size == 0 || !std::isfinite(size)) return size;
+  return size * std::sqrt(ranks.sum(sum<double>(
+                    "kqbx::gmres::norm", count(x),
+                    KOKKOS_LAMBDA(Index i) { return squared_magnitude(x(i) / size); })));
+}
 
 GmresResult gmres(LinearOperator const& apply, Values const& rhs, Values const& guess,
                   GmresOptions const& options, Communicator const& ranks) {

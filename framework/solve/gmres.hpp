@@ -34,4 +34,11 @@ struct GmresResult {
 GmresResult gmres(LinearOperator const& apply, Values const& rhs, Values const& guess,
                   GmresOptions const& options, Communicator const& ranks = {});
 
+namespace detail {
+/// Rounding keeps GMRES from going below this.
+inline constexpr double least_residual = 1e-14;
+/// The Euclidean norm of a vector of which each rank has a part.
+double norm_of(Values const& x, Communicator const& ranks);
+} // namespace detail
+
 } // namespace kqbx

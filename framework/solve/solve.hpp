@@ -3,6 +3,7 @@
 
 #include <kqbx/potential/evaluator.hpp>
 #include <kqbx/solve/gmres.hpp>
+#include <kqbx/solve/goals.hpp>
 
 namespace kqbx {
 
@@ -25,7 +26,7 @@ enum class NearField { stored, matrix_free };
 
 struct SolveOptions {
   Accuracy accuracy;
-  std::optional<double> gmres_tolerance; // a twentieth of the tolerance unless given
+  std::optional<double> gmres_tolerance; // chosen from the tolerance unless given
   int max_iterations = 500;
   int restart = 200;
   NearField near_field = NearField::stored; // if the memory limit allows
@@ -49,18 +50,23 @@ struct SolutionValues {
   Indices outside; // the targets that are not in the problem's domain; their values are 0
 };
 
+class Solution;
+
 namespace detail {
 struct SolvedProblem;
-}
+struct UniformForm;
+SolvedProblem const& inside_of(Solution const& solution);
+} // namespace detail
 
 class Solution {
 public:
-  explicit Solution(std::shared_ptr<detail::SolvedProblem const> solved)
-      : solved_(std::move(solved)) {}
+  explicit Solution(std::shared_ptr<detail::SolvedProblem const> solved);
 
   SolveReport const& report() const;
   Stage1 const& stage1() const;
   /// The solution is representation() of density(), apart from the constants of Neumann problems.
+  /// Bodies of very unequal size are solved with a representation for each, and for them the first
+  /// call of density() solves again.
   Values const& density() const;
   Operator const& representation() const;
 
@@ -70,15 +76,27 @@ public:
   Table at_nodes(Output output = Output::value) const;
   /// The limit of r exp(-ikr) u(r direction), for an exterior problem.
   Values far_field(Points const& directions) const;
+  /// For each connected part of the surface, the integral of the normal derivative.
+  std::vector<Complex> fluxes() const;
 
 private:
+  friend detail::SolvedProblem const& detail::inside_of(Solution const& solution);
+
   std::shared_ptr<detail::SolvedProblem const> solved_;
+  std::shared_ptr<detail::UniformForm> uniform_;
 };
 
-/// The monitor has to outlive the solution. `output` is the most that will be asked of it, since
+/// The tolerance is for any point of the domain, against the largest value there. The monitor has
+/// to outlive the solution. `output` is the most that will be asked of it, since
 /// derivatives need a finer discretization.
 Solution solve(std::shared_ptr<Kernel const> const& kernel, Geometry const& geometry,
                Problem const& problem, SolveOptions const& options = {}, Monitor* monitor = nullptr,
                Output output = Output::value);
+
+/// The same with a tolerance for each of the goals. `output` is what is wanted at their points.
+Solution solve_for(Goals const& goals, std::shared_ptr<Kernel const> const& kernel,
+                   Geometry const& geometry, Problem const& problem,
+                   SolveOptions const& options = {}, Monitor* monitor = nullptr,
+                   Output output = Output::value);
 
 } // namespace kqbx

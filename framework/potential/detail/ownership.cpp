@@ -22,21 +22,23 @@ Indices element_owners(Stage1 const& stage1, int ranks) {
   return owners;
 }
 
+namespace {
+
+Indices places_in(Indices const& order) {
+  auto places = uninitialized<Indices>("kqbx::ownership::numbers", count(order));
+  for_each(
+      "kqbx::ownership::number", count(order), KOKKOS_LAMBDA(Index i) { places(order(i)) = i; });
+  return places;
+}
+
+} // namespace
+
 Ownership::Ownership(Stage1 const& stage1)
     : ranks_(stage1.ranks()), per_element_(stage1.nodes.per_element) {
-  std::vector<Index> const owners = to_vector(element_owners(stage1, ranks_.size()));
-  starts_.resize(ranks_.size() + 1);
-  for (Index const owner : owners) ++starts_[owner + 1];
-  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-  Starts next = starts_;
-  std::vector<Index> numbers;
-  std::vector<Index> own;
-  for (Index const owner : owners) {
-    if (owner == ranks_.rank()) own.push_back(static_cast<Index>(numbers.size()));
-    numbers.push_back(next[owner]++);
-  }
-  elements_ = to_array("kqbx::ownership::elements", own);
-  numbers_ = to_array("kqbx::ownership::numbers", numbers);
+  Csr<Index> const by_rank = group_by(element_owners(stage1, ranks_.size()), ranks_.size());
+  for (Offset const start : to_vector(by_rank.starts)) starts_.push_back(static_cast<Index>(start));
+  elements_ = slice(by_rank.entries, own_numbers().begin, own_numbers().end);
+  numbers_ = places_in(by_rank.entries);
 }
 
 Indices Ownership::nodes() const {

@@ -36,14 +36,17 @@ void weigh(Columns const& strengths, Rows const& modes, PatchInterpolation const
 Rows mode_table(int degree) { return values_to_modes(degree, vioreanu_rokhlin(degree).nodes); }
 
 Rows density_modes(int degree, Values const& density, Range parts) {
-  return count(density) == 0 ? Rows{} : density_modes(mode_table(degree), density, parts);
-}
-
-Rows density_modes(Rows const& table, Values const& density, Range parts) {
-  int const n = count(table);
+  if (count(density) == 0) return {};
+  int const n = mode_count(degree);
   if (count(density) % n != 0)
     throw InputError("{} values do not make whole triangles of {} nodes", count(density), n);
   auto modes = uninitialized<Rows>("kqbx::sources::modes", count(density) / n, parts.size() * n);
+  write_modes(mode_table(degree), density, parts, modes);
+  return modes;
+}
+
+void write_modes(Rows const& table, Values const& density, Range parts, Rows const& modes) {
+  int const n = count(table);
   for_each_task(
       Exec{}, "kqbx::sources::to_modes", count(modes), Scratch::bytes<double>(2 * n),
       KOKKOS_LAMBDA(Index e, Scratch scratch) {
@@ -54,22 +57,20 @@ Rows density_modes(Rows const& table, Values const& density, Range parts) {
         }
         multiply_rows(parts.size(), values + parts.begin * n, table, &modes(e, 0));
       });
-  return modes;
 }
 
 Quadrature::Quadrature(Stage1 const& stage1, Matrix3 const& conormal, Patches patches, int degree,
                        double sign)
     : elements_(stage1.surface.elements), conormal_(conormal), patches_(std::move(patches)),
-      rule_(xiao_gimbutas(degree)), interpolation_(stage1.parameters.target_degree, rule_.nodes),
+      by_row_(patches_), rule_(xiao_gimbutas(degree)),
+      interpolation_(stage1.parameters.target_degree, rule_.nodes),
       size_(node_count(patches_, rule_)) {
   for (double& weight : rule_.weights) weight *= sign;
 }
 
-Patches Quadrature::patches() const {
-  if (count(rows_) == 0) return patches_;
+void Quadrature::set_rows(Indices const& rows) {
   Patches const patches = patches_;
-  Indices const rows = rows_;
-  return generate<Patch>(
+  by_row_ = generate<Patch>(
       "kqbx::sources::patches", count(patches), KOKKOS_LAMBDA(Index p) {
         return Patch{rows(patches(p).element), patches(p).corner, patches(p).scale};
       });
@@ -97,7 +98,7 @@ void Quadrature::hold(Indices const& numbers, Communicator const& ranks) {
   for_each(
       "kqbx::sources::use", count(numbers), KOKKOS_LAMBDA(Index i) { used.add(numbers(i) / n); });
   Selection const held = members_of(used);
-  patches_ = Route(ranks, held.members, starts).fetch(patches_);
+  by_row_ = patches_ = Route(ranks, held.members, starts).fetch(patches_);
   auto const places = uninitialized<Indices>("kqbx::sources::places", node_count(patches_, rule_));
   if (count(places) > count(numbers)) Kokkos::deep_copy(places, -1);
   for_each(

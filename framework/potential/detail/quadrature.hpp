@@ -12,8 +12,8 @@ namespace kqbx::detail {
 
 /// Real or imaginary parts of a density, as coefficients: [element][part * modes + mode].
 Rows density_modes(int degree, Values const& density, Range parts);
-/// The same with the table of mode_table, which is made on the host.
-Rows density_modes(Rows const& table, Values const& density, Range parts);
+/// The same into `modes`, with the table of mode_table.
+void write_modes(Rows const& table, Values const& density, Range parts, Rows const& modes);
 Rows mode_table(int degree);
 
 /// Sources are numbered patch after patch, and stored at their places in the tree.
@@ -24,11 +24,11 @@ public:
              double sign = 1);
 
   /// Their `element` is the row of its modes.
-  Patches patches() const;
+  Patches const& patches() const { return by_row_; }
   /// Marks the elements that the patches lie on.
   void mark_elements(Marks const& marks) const;
   /// [element], the row of its modes. Without this call, it is the element's number.
-  void set_rows(Indices const& rows) { rows_ = rows; }
+  void set_rows(Indices const& rows);
   /// Of densities.
   PatchInterpolation const& interpolation() const { return interpolation_; }
   Index size() const { return size_; }
@@ -51,12 +51,12 @@ private:
   Elements elements_;
   Matrix3 conormal_;
   Patches patches_;
+  Patches by_row_; // the same, with the rows of their modes in place of their elements
   TriangleRule rule_;
   PatchInterpolation interpolation_;
   Index size_;
   Indices places_; // [patch * nodes + node], or -1 if it is not held
-  Indices rows_;
-  Nodes nodes_; // with conormals for normals
+  Nodes nodes_;    // with conormals for normals
   Columns charges_;
   Columns dipoles_;
 };

@@ -17,8 +17,7 @@ struct SetRows {
   Sources sources;
 };
 
-SetRows arrange(NearCorrection::Part& part, Index elements, Rows const& single_layer,
-                Rows const& double_layer) {
+SetRows arrange(PanelSources& part, Index elements, LayerModes const& factors) {
   Patches const all = part.quadrature.patches();
   PatchInterpolation const interpolation = part.quadrature.interpolation();
   Index const n = interpolation.size();
@@ -45,7 +44,7 @@ SetRows arrange(NearCorrection::Part& part, Index elements, Rows const& single_l
           all,
           interpolation,
           reduction,
-          part.quadrature.sources(single_layer, double_layer)};
+          part.quadrature.sources(factors.single_layer, factors.double_layer)};
 }
 
 /// Takes the entries of some elements from sources to modes, and adds them to `sums`, which
@@ -155,7 +154,7 @@ void multiply(Matrix const& matrix, Offsets const& tiles, Offsets const& starts,
       });
 }
 
-Csr<Index> centres_of_elements(NearCorrection::Part const& removal, Index elements) {
+Csr<Index> centres_of_elements(PanelSources const& removal, Index elements) {
   Patches const patches = removal.quadrature.patches();
   Indices const used = removal.used.entries;
   return transpose(
@@ -177,10 +176,10 @@ void add_products(Csr<Index> const& rows, Rows const& products, Rows const& valu
 
 } // namespace
 
-std::size_t StoredCorrection::bytes(NearCorrection const& correction, Scalar scalar,
+std::size_t StoredCorrection::bytes(std::vector<PanelSources> const& panels, Scalar scalar,
                                     Precision precision) {
-  if (correction.parts().empty()) return 0;
-  auto const& removal = correction.parts()[0];
+  if (panels.empty()) return 0;
+  auto const& removal = panels[0];
   std::size_t const row = (precision == Precision::single ? sizeof(float) : sizeof(double)) *
                               removal.quadrature.interpolation().own_size() +
                           sizeof(double);
@@ -189,23 +188,23 @@ std::size_t StoredCorrection::bytes(NearCorrection const& correction, Scalar sca
   return rows * (parts_of(scalar) * row + 2 * sizeof(Index));
 }
 
-StoredCorrection::StoredCorrection(NearCorrection& correction, Kernel const& kernel,
-                                   Rows const& single_layer, Rows const& double_layer,
-                                   Quantity quantity, Precision precision, Monitor* monitor) {
+StoredCorrection::StoredCorrection(std::vector<PanelSources>& panels, Centres const& centres,
+                                   Kernel const& kernel, LayerModes const& factors,
+                                   StoredForm const& form, Monitor* monitor) {
   Stage const timer(monitor, "store_near_field");
-  Index const elements = std::max(count(single_layer), count(double_layer));
+  Index const elements = std::max(count(factors.single_layer), count(factors.double_layer));
   int const parts = parts_of(kernel.traits().scalar);
   std::vector<SetRows> sets;
-  for (auto& part : correction.parts())
-    sets.push_back(arrange(part, elements, single_layer, double_layer));
+  sets.reserve(panels.size());
+  for (auto& part : panels) sets.push_back(arrange(part, elements, factors));
   int const modes = sets[0].interpolation.own_size();
-  centres_ = centres_of_elements(correction.parts()[0], elements);
-  rows_ = group_by(centres_.entries, count(correction.centres().balls));
+  centres_ = centres_of_elements(panels[0], elements);
+  rows_ = group_by(centres_.entries, count(centres.balls));
   std::size_t const rows = centres_.entries.size();
   products_ = uninitialized<Rows>("kqbx::stored::products", rows, parts);
   tiles_ = tile_starts(centres_);
   Offset const tiles = entry_of(tiles_, elements);
-  if (precision == Precision::single) {
+  if (form.precision == Precision::single) {
     singles_ =
         uninitialized<decltype(singles_)>("kqbx::stored::matrix", tiles, parts * modes * tile_rows);
   } else {
@@ -228,23 +227,24 @@ StoredCorrection::StoredCorrection(NearCorrection& correction, Kernel const& ker
       // Zeros, since the reduction meets what lies beyond the sources of a row.
       if (buffer.size() < needed) buffer = Reals("kqbx::stored::entries", needed + needed / 2);
       Rows const entries(buffer.data(), entry_rows.size() * parts, count(set.reduction));
-      kernel.entries(Exec{}, set.sources, correction.centres(),
-                     {quantity, &set != sets.data() || correction.far_field() == FarField::centres,
+      kernel.entries(Exec{}, set.sources, centres,
+                     {form.quantity, &set != sets.data() || form.far_field == FarField::centres,
                       entry_rows, set.interpolation.size(), entries});
       reduce(set, block, entries, centres_, parts, sums);
     }
-    precision == Precision::single ? store(singles_, tiles_, centres_.starts, block, sums)
-                                   : store(doubles_, tiles_, centres_.starts, block, sums);
+    form.precision == Precision::single ? store(singles_, tiles_, centres_.starts, block, sums)
+                                        : store(doubles_, tiles_, centres_.starts, block, sums);
   }
 }
 
-void StoredCorrection::add(Rows const& density, Field const& field) const {
+void StoredCorrection::add(Rows const& density_modes, FmmFields const& results) const {
   auto const apply = [&](auto const& matrix) {
-    products_.extent(1) == 1 ? multiply<1>(matrix, tiles_, centres_.starts, density, products_)
-                             : multiply<2>(matrix, tiles_, centres_.starts, density, products_);
+    products_.extent(1) == 1
+        ? multiply<1>(matrix, tiles_, centres_.starts, density_modes, products_)
+        : multiply<2>(matrix, tiles_, centres_.starts, density_modes, products_);
   };
   singles_.size() > 0 ? apply(singles_) : apply(doubles_);
-  add_products(rows_, products_, field.values);
+  add_products(rows_, products_, results.centre_targets.values);
 }
 
 } // namespace kqbx::detail

@@ -1,28 +1,33 @@
-// The near correction of one operator, as a block-sparse matrix on the elements' coefficients.
+// What the panels add for one operator, as a block-sparse matrix on the elements' coefficients.
 //
 // It has a row for each pair of an element and a centre near it. Products are summed in double
 // precision whatever is stored, and no column numbers are kept, which is why it is no matrix of
 // Kokkos Kernels.
 #pragma once
 
-#include <kqbx/potential/detail/near_correction.hpp>
+#include <kqbx/potential/detail/panel_sets.hpp>
 
 namespace kqbx::detail {
 
 enum class Precision { single, double_ };
 
-class StoredCorrection {
+/// What the entries of the matrix are.
+struct StoredForm {
+  Quantity quantity = Quantity::value;
+  Precision precision = Precision::double_;
+  FarField far_field = FarField::centres; // how the coarse rule that is taken away was summed
+};
+
+class StoredCorrection final : public StoredNearField {
 public:
-  static std::size_t bytes(NearCorrection const& correction, Scalar scalar, Precision precision);
+  static std::size_t bytes(std::vector<PanelSources> const& panels, Scalar scalar,
+                           Precision precision);
 
-  /// `single_layer` and `double_layer` are density_modes of the operator's two factors. Each centre
-  /// has to have one target, and each target a centre.
-  StoredCorrection(NearCorrection& correction, Kernel const& kernel, Rows const& single_layer,
-                   Rows const& double_layer, Quantity quantity, Precision precision,
-                   Monitor* monitor);
+  /// There have to be panels, and each centre has to have one target.
+  StoredCorrection(std::vector<PanelSources>& panels, Centres const& centres, Kernel const& kernel,
+                   LayerModes const& factors, StoredForm const& form, Monitor* monitor);
 
-  /// `density` is from density_modes.
-  void add(Rows const& density, Field const& field) const;
+  void add(Rows const& density_modes, FmmFields const& results) const override;
 
 private:
   Csr<Index> centres_; // [element], the centres of its rows

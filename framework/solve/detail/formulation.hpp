@@ -1,56 +1,60 @@
-// The integral equation of a problem.
+// A kind of problem, as a value. To add one, write a file with a function that makes it.
 #pragma once
 
-#include <kqbx/solve/solve.hpp>
+#include <kqbx/potential/detail/equation.hpp>
 
 namespace kqbx::detail {
 
-/// The bounded regions of a problem's domain.
-class Regions {
-public:
-  Regions() = default;
-  Regions(Topology const& topology, Stage1 const& stage1, Side side);
-
-  /// The same regions for values of which each rank has those of its own elements.
-  Regions part(Indices const& own_elements, Communicator const& ranks) const;
-
-  Index size() const { return nodes_.rows() > 0 ? nodes_.rows() : 0; }
-  /// [stage-1 element], the region that it bounds, or -1 for the unbounded one.
-  Indices const& of_element() const { return of_element_; }
-  Vec3 location(Index region) const;
-  /// [region], the mean over its boundary of values at the nodes.
-  Values means(Values const& values) const;
-  /// values + sign constants(region of the element), where value i belongs to elements(i).
-  void add(Values const& values, double sign, Values const& constants,
-           Indices const& elements) const;
-  /// The same for values at the nodes.
-  void add(Values const& values, double sign, Values const& constants) const;
-
-private:
-  Communicator ranks_;
-  Nodes all_nodes_;
-  Indices of_element_;
-  Csr<Index> nodes_; // [region]
+struct Formulation {
+  /// The field is these layers of the density.
+  PartLayers representation;
+  /// It has the data as its right-hand side. Without terms, the data are the density. Its side is
+  /// also that of targets on the surface.
+  Equation equation;
+  /// What the data prescribe of the field on the surface, if anything. Targets on the other side
+  /// are then outside the domain.
+  std::optional<Output> prescribed;
+  /// Layers of the data that are about as large as the field. They tell how far an error in the
+  /// data, or a residual, is felt.
+  PartLayers data_layers;
+  /// The null space: the bounded regions in which a constant may be added to the field.
+  /// [part], its region or -1; empty if there are none.
+  std::vector<Index> free_regions;
+  /// The same for regions that are so small beside the wavelength that a constant nearly may.
+  std::vector<Index> small_regions;
+  /// [part], whether its region may have another eigenvalue near the wavenumber. Empty for none.
+  std::vector<bool> may_resonate;
 };
 
-/// The combination of layers that has a unique density for this problem.
-Operator choose_representation(KernelTraits const& traits, Topology const& topology,
-                               Stage1 const& stage1, Condition condition, Side side);
+/// How the two layers of a representation are weighed against each other.
+enum class Coupling {
+  by_body, // by each body's own size, if their sizes differ much
+  uniform  // by the size of the whole surface
+};
 
-/// Throws unless the flux through the boundary of each region vanishes to the tolerance.
-void require_compatible(Regions const& regions, Values const& neumann_data, double tolerance);
-
-struct SolvedProblem {
-  std::shared_ptr<Kernel const> kernel;
-  Monitor* monitor = nullptr;
+/// What the formulation of a boundary value problem depends on.
+struct Domain {
+  KernelTraits traits;
+  Topology const& topology;
+  DensitySpace const& space;
   Side side = Side::exterior;
-  Stage1 stage1;
-  Parameters parameters; // for the outputs
-  Operator representation;
-  Values density;
-  Regions regions;
-  Values constants; // [region], to take away; empty if there are none
-  SolveReport report;
+  Coupling coupling = Coupling::by_body;
+
+  /// 1 for the exterior, and -1 for the interior.
+  double sign() const { return side == Side::exterior ? 1 : -1; }
+  /// Whether the other side has a bounded region, whose resonances the representation has to avoid.
+  bool other_side_is_bounded() const;
+  /// [part], the bounded region of the domain that it borders, or -1. Empty if there are none.
+  std::vector<Index> regions() const;
+  /// [part], the radius of the sphere with its area.
+  std::vector<double> radii() const;
+  /// [part], the radius that its coupling goes by.
+  std::vector<double> coupling_radii() const;
 };
+
+/// The operator applied to the data. `side` is for targets on the surface.
+Formulation potential_of_data(Operator const& op, Side side, Index parts);
+Formulation dirichlet_problem(Domain const& domain);
+Formulation neumann_problem(Domain const& domain);
 
 } // namespace kqbx::detail

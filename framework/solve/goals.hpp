@@ -1,0 +1,63 @@
+// What a tolerance is for.
+#pragma once
+
+#include <kqbx/core/points.hpp>
+
+#include <functional>
+
+namespace kqbx {
+
+/// The outputs that will be asked of a solution. Each is made to meet the tolerance against its own
+/// largest size, and nothing else is paid for. With none, the tolerance is for any point in space.
+class Goals {
+public:
+  /// Gives the same points each time that it is called.
+  using Batch = std::function<Points()>;
+
+  /// The solution at these points. All targets are judged together.
+  Goals& add_targets(Points const& targets) {
+    return add_targets([targets] { return targets; });
+  }
+  /// The same for points that are made when needed, since all at once would take too much memory.
+  Goals& add_targets(Batch batch) {
+    targets_.push_back(std::move(batch));
+    return *this;
+  }
+  /// The solution at the nodes of the discretization that is finally chosen.
+  Goals& add_nodes() {
+    nodes_ = true;
+    return *this;
+  }
+  /// The solution at any point of the domain, against its largest size there.
+  Goals& add_anywhere() {
+    anywhere_ = true;
+    return *this;
+  }
+  /// The far-field pattern in these directions.
+  Goals& add_far_field(Points const& directions) {
+    directions_.push_back(directions);
+    return *this;
+  }
+  /// The flux through each part of the surface.
+  Goals& add_fluxes() {
+    fluxes_ = true;
+    return *this;
+  }
+
+  std::vector<Batch> const& targets() const { return targets_; }
+  std::vector<Points> const& directions() const { return directions_; }
+  bool has_nodes() const { return nodes_; }
+  bool has_fluxes() const { return fluxes_; }
+  bool has_anywhere() const {
+    return anywhere_ || (targets_.empty() && directions_.empty() && !nodes_ && !fluxes_);
+  }
+
+private:
+  std::vector<Batch> targets_;
+  std::vector<Points> directions_;
+  bool nodes_ = false;
+  bool anywhere_ = false;
+  bool fluxes_ = false;
+};
+
+} // namespace kqbx
