@@ -1,108 +1,264 @@
-// Does --tol keep its word? Exterior Dirichlet problems with a point source's field as the
-// solution.
+// Does --tol keep its word? Random problems, against their exact solutions.
 #include "studies/context.hpp"
+#include "studies/exact_answers.hpp"
 
+#include <kqbx/core/error.hpp>
 #include <kqbx/solve/solve.hpp>
 
-#include <random>
+#include <algorithm>
 
 namespace kqbx::studies {
 namespace {
 
-struct Body {
-  std::string geometry;
-  Vec3 source;
-  double scale = 1;
+constexpr int random_problem_count = 300;
+
+// The exit statuses that the command would give.
+constexpr int status_met = 0;
+constexpr int status_missed = 3;
+
+/// What kqbx made of a problem.
+struct Attempt {
+  Answer answer;
+  double estimate = 0;
+  bool has_converged = true;
+  Index unknowns = 0;
+  int iterations = 0;
 };
 
-/// On the exact surface and at 1e-6 to 0.5 of the body's scale from it. Those that fall inside the
-/// body again are not counted.
-Points targets_around(Surface const& surface, double scale, std::uint64_t seed) {
-  std::mt19937_64 random(seed);
-  auto const uniform = [&] { return std::ldexp(static_cast<double>(random() >> 11U), -53); };
-  auto const charts = to_vector(surface.charts);
+/// A problem in the library's terms.
+struct PosedProblem {
+  std::shared_ptr<Kernel const> kernel;
+  LoadedGeometry geometry;
+  KnownField field;
+  Points targets;
+  Accuracy accuracy;
+};
+
+PosedProblem pose(Context const& context, RandomProblem const& problem) {
+  auto const kernel = context.registry.make(problem.kernel());
   std::vector<Vec3> targets;
-  for (int i = 0; i < 100; ++i) {
-    Patch const& chart = charts[random() % charts.size()];
-    double const u = uniform();
-    double const v = (1 - u) * uniform();
-    auto const at = [&](double du, double dv) {
-      return surface.shape->position(chart.element, chart.to_element({u + du, v + dv}));
-    };
-    Vec3 const normal = normalized(cross(at(1e-4, 0) - at(0, 0), at(0, 1e-4) - at(0, 0)));
-    for (double const height : {0.0, 1e-6, 1e-3, 0.03, 0.5})
-      targets.push_back(at(0, 0) + (height * scale) * normal);
-  }
-  return to_points(targets);
+  targets.reserve(problem.targets.size());
+  for (DrawnTarget const& target : problem.targets) targets.push_back(target.position);
+  return {kernel,
+          context.load(problem.arrangement.specification(), UrchinKind::exact),
+          problem.field.kind == IncidentField::Kind::plane_wave
+              ? plane_wave(*kernel, problem.field.vector)
+              : point_sources(kernel, {problem.field.vector}),
+          to_points(targets),
+          {problem.tolerance, Adaptivity::refine, context.options.adjust}};
 }
 
-Json solve_one(Context& context, Body const& body, double tolerance) {
-  Stopwatch const stopwatch;
-  LoadedGeometry const geometry = context.load(body.geometry, UrchinKind::exact);
-  KnownField const exact = point_sources(context.kernel, {body.source});
-  SolveOptions options;
-  options.accuracy = {tolerance, Adaptivity::refine, context.options.adjust};
-  Solution const solution =
-      solve(context.kernel, geometry,
-            problem_for(*context.kernel, Condition::dirichlet, Side::exterior, exact), options,
-            &context.monitor);
-  Points const targets = targets_around(geometry.surface, body.scale, context.options.seed);
-  SolutionValues const found = solution.at(targets);
-  auto expected = to_vector(values_at(exact, targets));
-  auto const points = to_vector(targets);
-  for (Index const t : to_vector(found.outside)) {
-    if (geometry.surface.shape->height(points[t]) < -1e-9 * body.scale) expected[t] = 0;
+std::vector<FieldSample> samples_in(Table const& table) {
+  std::vector<FieldSample> samples(table.extent(0));
+  for (Index i = 0; i < static_cast<Index>(table.extent(1)); ++i) {
+    auto const values = to_vector(column(table, i));
+    for (std::size_t t = 0; t < samples.size(); ++t) samples[t][i] = to_complex(values[t]);
   }
-  Values const wanted = to_array("kqbx::studies::expected", expected);
-  return {{"error", largest(combine(1, column(found.values, 0), -1, wanted)) / largest(wanted)},
-          {"estimate", solution.report().estimate.relative()},
-          {"unknowns", solution.stage1().nodes.size()},
-          {"parameters", describe(solution.report().parameters)},
-          {"seconds", stopwatch.seconds()}};
+  return samples;
+}
+
+Attempt attempt_evaluation(RandomProblem const& problem, PosedProblem const& posed,
+                           Monitor& monitor) {
+  Operator op = problem.layer == LayerKind::single_layer ? Operator::S() : Operator::D();
+  op.output = problem.output;
+  SurfaceData const density = problem.trace == SurfaceTrace::value
+                                  ? trace_of(posed.field)
+                                  : normal_derivative_of(posed.field);
+  Evaluation const result =
+      Evaluator(posed.kernel, posed.geometry, op, problem.side, density, posed.accuracy, &monitor)
+          .at(posed.targets);
+  return {{samples_in(result.values), {}},
+          result.estimate.relative(),
+          true,
+          result.stage1.nodes.size(),
+          0};
+}
+
+Attempt attempt_solve(RandomProblem const& problem, PosedProblem const& posed, Monitor& monitor) {
+  Condition const condition =
+      problem.trace == SurfaceTrace::value ? Condition::dirichlet : Condition::neumann;
+  Points const directions = to_points(problem.directions);
+  Goals goals;
+  if (!problem.targets.empty()) goals.add_targets(posed.targets);
+  if (!problem.directions.empty()) goals.add_far_field(directions);
+  SolveOptions options;
+  options.accuracy = posed.accuracy;
+  Solution const solution =
+      solve_for(goals, posed.kernel, posed.geometry,
+                problem.kind == ProblemKind::scattering
+                    ? scattering_problem(*posed.kernel, condition, posed.field)
+                    : problem_for(*posed.kernel, condition, problem.side, posed.field),
+                options, &monitor, problem.output);
+  Answer answer;
+  if (!problem.targets.empty())
+    answer.samples = samples_in(solution.at(posed.targets, problem.output).values);
+  if (!problem.directions.empty()) {
+    for (Value const& value : to_vector(solution.far_field(directions)))
+      answer.far_field.push_back(to_complex(value));
+  }
+  SolveReport const& report = solution.report();
+  return {answer, report.estimate.relative(), report.outcome == GmresOutcome::converged,
+          solution.stage1().nodes.size(), report.iterations};
+}
+
+/// The journal's entry for a problem. Its seconds leave out those of the exact solution.
+Json try_problem(Context const& context, RandomProblem const& problem) {
+  Stopwatch const stopwatch;
+  Attempt attempt;
+  try {
+    PosedProblem const posed = pose(context, problem);
+    attempt = problem.is_solve() ? attempt_solve(problem, posed, context.monitor)
+                                 : attempt_evaluation(problem, posed, context.monitor);
+  } catch (std::exception const& error) {
+    return {{"seconds", stopwatch.seconds()}, {"failure", error.what()}};
+  }
+  double const seconds = stopwatch.seconds();
+  bool const is_met = attempt.has_converged && attempt.estimate <= problem.tolerance;
+  return {{"seconds", seconds},           {"error", answer_error(problem, attempt.answer)},
+          {"estimate", attempt.estimate}, {"status", is_met ? status_met : status_missed},
+          {"unknowns", attempt.unknowns}, {"iterations", attempt.iterations}};
+}
+
+/// A finished problem. If it threw, it has a message and none of the other results.
+struct Trial {
+  int number = 0; // from 1
+  RandomProblem problem;
+  double seconds = 0;
+  std::optional<std::string> failure;
+  double error = 0;
+  double estimate = 0;
+  int status = status_met;
+  Index unknowns = 0;
+  int iterations = 0;
+
+  double error_over_tolerance() const { return error / problem.tolerance; }
+};
+
+Trial run_trial(Context& context, int number) {
+  std::uint64_t const seed = context.options.seed;
+  Trial trial;
+  trial.number = number;
+  trial.problem = context.by_size(draw_cheap_problem, draw_problem)(seed, number);
+  Json const entry = context.journal.entry(
+      context.key("problem", trial.problem.arrangement.specification(), context.parameters(),
+                  {{"seed", seed}, {"number", number}, {"command", trial.problem.command()}}),
+      [&] { return try_problem(context, trial.problem); });
+  entry.at("seconds").get_to(trial.seconds);
+  if (entry.contains("failure")) {
+    trial.failure = entry.at("failure").get<std::string>();
+    return trial;
+  }
+  entry.at("error").get_to(trial.error);
+  entry.at("estimate").get_to(trial.estimate);
+  entry.at("status").get_to(trial.status);
+  entry.at("unknowns").get_to(trial.unknowns);
+  entry.at("iterations").get_to(trial.iterations);
+  return trial;
+}
+
+std::string trial_in_words(Trial const& t) {
+  std::string const outcome =
+      t.failure
+          ? "failed: " + *t.failure
+          : fmt::format("error {:.1e}, estimate {:.1e}, status {}, {} unknowns, {} iterations",
+                        t.error, t.estimate, t.status, t.unknowns, t.iterations);
+  return fmt::format("tolerance {:.1e}, {}, {:.1f} s; extremes: {}; {} targets, {} directions; {}",
+                     t.problem.tolerance, outcome, t.seconds, t.problem.describe_extremes(),
+                     t.problem.targets.size(), t.problem.directions.size(), t.problem.command());
+}
+
+Sheet trial_sheet(std::vector<Trial> const& trials) {
+  Sheet sheet{"tolerance",
+              "Errors against the tolerance",
+              {"problem", "command", "targets", "directions", "extremes", "tolerance", "error",
+               "estimate", "status", "unknowns", "iterations", "seconds", "failure"},
+              {}};
+  for (Trial const& t : trials) {
+    auto const result = [&](Cell const& cell) { return t.failure ? Cell() : cell; };
+    sheet.rows.push_back(
+        {t.number, t.problem.command(), t.problem.targets.size(), t.problem.directions.size(),
+         t.problem.describe_extremes(), t.problem.tolerance, result(t.error), result(t.estimate),
+         result(t.status), result(t.unknowns), t.problem.is_solve() ? result(t.iterations) : Cell(),
+         t.seconds, t.failure ? Cell(*t.failure) : Cell()});
+  }
+  return sheet;
+}
+
+// Series of published values are the ones that are drawn as marks with no line between them.
+Plot trial_plot(std::vector<Trial> const& trials) {
+  Series const bound{"the tolerance", Origin::model, {{1e-8, 1}, {1e-2, 1}}};
+  Series met{"status 0", Origin::published, {}};
+  Series missed{"status 3", Origin::computed, {}};
+  for (Trial const& t : trials) {
+    if (t.failure) continue;
+    (t.status == status_met ? met : missed)
+        .points.emplace_back(t.problem.tolerance, t.error_over_tolerance());
+  }
+  std::sort(missed.points.begin(), missed.points.end());
+  return {"tolerance",
+          "Errors against the tolerance",
+          {"tolerance"},
+          {"error over tolerance"},
+          {bound, met, missed}};
+}
+
+/// For example "2 of 300 (numbers 17, 45)".
+std::string tally_in_words(std::vector<int> const& numbers, std::size_t all) {
+  std::string list;
+  for (int const number : numbers) list += fmt::format("{}{}", list.empty() ? "" : ", ", number);
+  return fmt::format("{} of {}{}", numbers.size(), all,
+                     list.empty() ? "" : " (numbers " + list + ")");
+}
+
+std::vector<Comparison> trial_claims(std::vector<Trial> const& trials, Size size) {
+  std::vector<int> failed, wrong, missed;
+  std::vector<double> ratios;
+  double seconds = 0;
+  for (Trial const& t : trials) {
+    seconds += t.seconds;
+    if (t.failure) {
+      failed.push_back(t.number);
+      continue;
+    }
+    ratios.push_back(t.error_over_tolerance());
+    if (t.status == status_missed) missed.push_back(t.number);
+    if (t.status == status_met && t.error > t.problem.tolerance) wrong.push_back(t.number);
+  }
+  std::sort(ratios.begin(), ratios.end());
+  double const median =
+      ratios.empty() ? 0 : (ratios[(ratios.size() - 1) / 2] + ratios[ratios.size() / 2]) / 2;
+
+  std::size_t const all = trials.size();
+  std::vector<Comparison> claims{claim("problems that end with an exception", "none",
+                                       tally_in_words(failed, all), failed.empty()),
+                                 claim("problems with status 0 and an error above the tolerance",
+                                       "none", tally_in_words(wrong, all), wrong.empty())};
+  if (size == Size::paper) { // A few problems tell nothing of a share or of a median.
+    claims.push_back(claim("problems with status 3", "at most 3%", tally_in_words(missed, all),
+                           100 * missed.size() <= 3 * all));
+    claims.push_back(claim("median of error over tolerance", "above 0.01",
+                           fmt::format("{:.2g}", median), median > 0.01));
+  }
+  claims.push_back(
+      claim("seconds for all problems", "no bound", fmt::format("{:.1f}", seconds), true));
+  return claims;
 }
 
 Results run_tolerance(Context& context) {
-  std::vector<Body> bodies{{"sphere:0", {0.2, 0.1, 0.15}},
-                           {"torus:2,1,6,3", {2.1, 0.2, 0.15}},
-                           {"urchin:2", {0.05, 0.02, 0.03}},
-                           {"sphere:0@2000,0,0", {2000.2, 0.1, 0.15}}};
-  if (context.kernel->traits().wavenumber == 0.0) { // Otherwise the scale changes the problem.
-    bodies.insert(bodies.end(), {{"sphere:0*1e-6", {0.2e-6, 0.1e-6, 0.15e-6}, 1e-6},
-                                 {"sphere:0*1e6", {0.2e6, 0.1e6, 0.15e6}, 1e6}});
-  }
-  Sheet sheet{"tolerance",
-              "Errors against the tolerance",
-              {"geometry", "tolerance", "error", "estimate", "target_degree", "qbx_order",
-               "fmm_order", "unknowns", "seconds"},
-              {}};
-  Plot plot{"tolerance", sheet.caption, {"tolerance"}, {"error over tolerance"}, {}};
-  double worst = 0;
-  std::size_t close = 0;
-  for (Body const& body : bodies) {
-    plot.series.push_back({body.geometry, Origin::computed, {}});
-    for (int digits = 3; digits <= context.by_size(5, 9); ++digits) {
-      double const tolerance = 1 / std::pow(10, digits);
-      Json const r = context.journal.entry(
-          context.key("solve", body.geometry, context.parameters(),
-                      {{"tolerance", tolerance}, {"seed", context.options.seed}}),
-          [&] { return solve_one(context, body, tolerance); });
-      double const error = r["error"];
-      auto const chosen = [&](char const* name) { return r["parameters"][name].get<int>(); };
-      sheet.rows.push_back({body.geometry, tolerance, error, r["estimate"].get<double>(),
-                            chosen("target_degree"), chosen("qbx_order"), chosen("fmm_order"),
-                            r["unknowns"].get<Index>(), r["seconds"].get<double>()});
-      plot.series.back().points.emplace_back(tolerance, error / tolerance);
-      worst = std::max(worst, error / tolerance);
-      close += error >= tolerance / 100 ? 1 : 0;
-    }
+  if (context.options.geometry)
+    throw InputError("the tolerance study draws its own bodies, so it takes no --geometry");
+  if (!context.is_laplace())
+    context.monitor.notice("the tolerance study draws its own kernels, so --kernel is ignored");
+  int const problems = context.by_size(cheap_problem_count, random_problem_count);
+  std::vector<Trial> trials;
+  for (int number = 1; number <= problems; ++number) {
+    trials.push_back(run_trial(context, number));
+    context.monitor.notice(
+        fmt::format("problem {} of {}: {}", number, problems, trial_in_words(trials.back())));
+    context.monitor.progress("problems", static_cast<double>(number) / problems);
   }
   return {
-      {claim("error over tolerance", "below 1", fmt::format("at most {:.2g}", worst), worst < 1),
-       claim("errors within 100 times of the tolerance", "most",
-             fmt::format("{} of {}", close, sheet.rows.size()), 2 * close > sheet.rows.size())},
-      {sheet},
-      {plot},
-      {}};
+      trial_claims(trials, context.options.size), {trial_sheet(trials)}, {trial_plot(trials)}, {}};
 }
 
 } // namespace
