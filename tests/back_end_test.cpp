@@ -35,7 +35,7 @@ ComplexVector small_solve(std::string const& name) {
   return values;
 }
 
-TEST(Teams, OfSeveralThreadsGiveWhatSingleThreadsGive) {
+TEST(SlowTeams, OfSeveralThreadsGiveWhatSingleThreadsGive) {
   if (on_gpu || Exec{}.concurrency() < max_team_size)
     GTEST_SKIP() << "it needs two threads on the host";
   for (char const* const name : {"laplace", "helmholtz:k=2", "short-laplace"}) {

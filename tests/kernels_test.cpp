@@ -210,7 +210,7 @@ TEST(Fmm, HelmholtzHoldsAtSixtyFourWavelengths) {
   EXPECT_LT(fmm_error(helmholtz(64 * pi), 6, {16, 60, 0, 0.3}, Quantity::value, 0.003), 1e-7);
 }
 
-TEST(Fmm, EquivalentSourcesAreAsGoodAsSeries) {
+TEST(SlowFmm, EquivalentSourcesAreAsGoodAsSeries) {
   for (auto const& [order, confinement] : {std::pair{6, 0.9}, std::pair{12, 0.3}}) {
     FmmParameters const p{order, 40, 0, confinement};
     double const of_series = fmm_error(kernel("laplace"), 6, p);

@@ -60,8 +60,10 @@ TEST_P(Eigenvalues, OfAllFourOperatorsAreRightToSixDigits) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Sphere, Eigenvalues,
-                         testing::Values(Complex(0), Complex(2), Complex(-2.5, 1), Complex(0, 3)),
+INSTANTIATE_TEST_SUITE_P(Sphere, Eigenvalues, testing::Values(Complex(0)),
+                         [](auto const& which) { return std::to_string(which.index); });
+INSTANTIATE_TEST_SUITE_P(SlowSphere, Eigenvalues,
+                         testing::Values(Complex(2), Complex(-2.5, 1), Complex(0, 3)),
                          [](auto const& which) { return std::to_string(which.index); });
 
 TEST(Potential, FmmDiffersFromUnacceleratedQbxByLessThanThePapersBound) {
@@ -128,7 +130,7 @@ SidedTargets targets_beside(Elements const& elements, std::vector<double> const&
   return targets;
 }
 
-TEST(Potential, GaussAndGreenHoldAtAnyDistance) {
+TEST(SlowPotential, GaussAndGreenHoldAtAnyDistance) {
   auto const laplace = kernel("laplace");
   Geometry const sphere = cubic_sphere();
   auto const [points, inside] = targets_beside(

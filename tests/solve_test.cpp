@@ -100,6 +100,7 @@ void expect_point_source_solution(Geometry const& geometry, Complex k, Condition
 
 using ProblemKind = std::tuple<double, Condition, Side>;
 class EightProblems : public testing::TestWithParam<ProblemKind> {};
+class SlowEightProblems : public EightProblems {};
 
 TEST_P(EightProblems, OnATorus) {
   auto const [k, condition, side] = GetParam();
@@ -110,7 +111,7 @@ TEST_P(EightProblems, OnATorus) {
       points_beside(torus, side, 0.5), [=](Vec3 const&) { return region; }, 1e-3);
 }
 
-TEST_P(EightProblems, OnTwoBodiesOnePercentApart) {
+TEST_P(SlowEightProblems, OnTwoBodiesOnePercentApart) {
   auto const [k, condition, side] = GetParam();
   Geometry const pair = load_geometry("sphere:0+sphere:0@2.02,0,0");
   bool const inside = side == Side::interior;
@@ -122,18 +123,23 @@ TEST_P(EightProblems, OnTwoBodiesOnePercentApart) {
       [=](Vec3 const& x) { return inside ? static_cast<int>(x.x > 1.01) : -1; }, 1e-3);
 }
 
-INSTANTIATE_TEST_SUITE_P(
-    Solve, EightProblems,
-    testing::Combine(testing::Values(0.0, 1.1),
-                     testing::Values(Condition::dirichlet, Condition::neumann),
-                     testing::Values(Side::interior, Side::exterior)),
-    [](testing::TestParamInfo<ProblemKind> const& which) {
-      return fmt::format("{}_{}_{}", std::get<0>(which.param) == 0 ? "laplace" : "helmholtz",
-                         std::get<1>(which.param) == Condition::dirichlet ? "dirichlet" : "neumann",
-                         std::get<2>(which.param) == Side::interior ? "interior" : "exterior");
-    });
+auto eight_kinds() {
+  return testing::Combine(testing::Values(0.0, 1.1),
+                          testing::Values(Condition::dirichlet, Condition::neumann),
+                          testing::Values(Side::interior, Side::exterior));
+}
 
-TEST(Solve, HandlesACavity) {
+std::string name_of_kind(testing::TestParamInfo<ProblemKind> const& which) {
+  auto const [k, condition, side] = which.param;
+  return fmt::format("{}_{}_{}", k == 0 ? "laplace" : "helmholtz",
+                     condition == Condition::dirichlet ? "dirichlet" : "neumann",
+                     side == Side::interior ? "interior" : "exterior");
+}
+
+INSTANTIATE_TEST_SUITE_P(Solve, EightProblems, eight_kinds(), name_of_kind);
+INSTANTIATE_TEST_SUITE_P(Solve, SlowEightProblems, eight_kinds(), name_of_kind);
+
+TEST(SlowSolve, HandlesACavity) {
   // The inner sphere is turned inside out by a reflection through its centre.
   std::vector<Vec3> positions =
       to_vector(sample_nodes(polynomial_sphere().elements, vioreanu_rokhlin(8)).positions);
@@ -207,10 +213,12 @@ INSTANTIATE_TEST_SUITE_P(
     testing::Values(ScatteringCase{"soft_1", 1, Condition::dirichlet, 1e-6},
                     ScatteringCase{"hard_1", 1, Condition::neumann, 1e-6},
                     ScatteringCase{"soft_resonant", pi, Condition::dirichlet, 1e-5},
-                    ScatteringCase{"hard_resonant", pi, Condition::neumann, 1e-5},
-                    ScatteringCase{"soft_20", 20, Condition::dirichlet, 1e-2},
-                    ScatteringCase{"hard_20", 20, Condition::neumann, 1e-2}),
-    [](testing::TestParamInfo<ScatteringCase> const& which) { return which.param.name; });
+                    ScatteringCase{"hard_resonant", pi, Condition::neumann, 1e-5}),
+    testing::PrintToStringParamName());
+INSTANTIATE_TEST_SUITE_P(SlowSphere, Scattering,
+                         testing::Values(ScatteringCase{"soft_20", 20, Condition::dirichlet, 1e-2},
+                                         ScatteringCase{"hard_20", 20, Condition::neumann, 1e-2}),
+                         testing::PrintToStringParamName());
 
 TEST(Solve, ZeroDataNeedNoIteration) {
   SolveOptions options;
@@ -261,7 +269,7 @@ TEST(Solve, RefusesWhatHasNoSolution) {
               HasSubstr("is open"));
 }
 
-TEST(Solve, TheCubeHasItsCapacitance) {
+TEST(SlowSolve, TheCubeHasItsCapacitance) {
   Solution const solution = solve(
       kernel("laplace"), read_mesh(cube_obj({-0.5, -0.5, -0.5})),
       {Condition::dirichlet, Side::exterior, trace_of(constant_field(1))}, to_tolerance(1e-3));
