@@ -100,6 +100,23 @@ public:
     }
   }
 
+  /// So would two whose nodes all miss the field of a small body beside them.
+  void mark_beside_small_bodies() {
+    if (space.parts == 1) return;
+    Nodes const& nodes = space.stage1.nodes;
+    auto const resolution = to_vector(space.stage1.resolution);
+    auto const positions = to_vector(nodes.positions);
+    std::vector<Ball> const bodies = bounds_of(space);
+    for (Index e = 0; e < space.elements(); ++e) {
+      double const spacing = resolution[e].stretch / (space.degree() + 1);
+      for (Index part = 0; part < space.parts && !marks_[e]; ++part) {
+        if (part == space.part_of[e] || bodies[part].radius > 2 * spacing) continue;
+        for (Index i = e * nodes.per_element; i < (e + 1) * nodes.per_element; ++i)
+          marks_[e] = marks_[e] || norm(positions[i] - bodies[part].centre) < 2.5 * spacing;
+      }
+    }
+  }
+
   /// Towards a point few elements are split on each level, and that may go deep. Along a line
   /// their number doubles, so that is left to the measurement.
   Indices marked() const {
@@ -135,7 +152,8 @@ Reals errors_from_normals(DataMarks const& m) {
 Indices unresolved_at_first(Job const& job, std::vector<Observer> const& observers,
                             Stage1 const& stage1) {
   DataMarks m(job, stage1);
-  PartLayers const layers = job.formulate(m.space, Coupling::by_body).data_layers;
+  Formulation const formulation = job.formulate(m.space, Coupling::by_body);
+  PartLayers const& layers = formulation.data_layers;
   Reals const from_normals = errors_from_normals(m);
   for (Observer const& observer : observers) {
     Influence const influence(m.space, job.kernel->traits().wavenumber, observer);
@@ -144,7 +162,8 @@ Indices unresolved_at_first(Job const& job, std::vector<Observer> const& observe
     m.mark_above(influence.of_tails(layers, m.errors, m.sizes), limit);
     m.mark_above(influence.of_tails(layers, from_normals), limit);
   }
-  if (!job.data.home) m.mark_peaks(job.tolerance());
+  m.mark_peaks(job.tolerance());
+  if (formulation.prescribed) m.mark_beside_small_bodies();
   return m.marked();
 }
 
@@ -161,7 +180,12 @@ Level first_of_two(Job const& job) {
     Parameters const p = parameters(std::max(home.parameters.target_degree - 1, 2));
     RefinementParameters unlimited = p.refinement;
     unlimited.shape_tolerance = infinity;
-    return level_on(job, resize(home, {}, unlimited, {}, job.monitor), p, tolerance);
+    SplitRule const rule = [&](Stage1 const& stage1) {
+      DataMarks m(job, stage1);
+      if (job.formulate(m.space, Coupling::by_body).prescribed) m.mark_beside_small_bodies();
+      return m.marked();
+    };
+    return level_on(job, resize(home, {}, unlimited, rule, job.monitor), p, tolerance);
   }
   SplitRule const rule = [&](Stage1 const& s) { return unresolved_at_first(job, observers, s); };
   Discretization const d =
