@@ -210,6 +210,9 @@ void add_geometry(CLI::App& app, Arguments& a) {
   add_number<double>(app, "--mesh-size", a.mesh.cad_size,
                      "Largest element when Gmsh meshes a CAD file");
   add_number<int>(app, "--mesh-order", a.mesh.cad_order, "Order of those elements (default: 4)");
+  add_number<double>(app, "--smooth", a.smooth,
+                     "Curve flat facets through their vertices, keeping creases sharper than this "
+                     "angle in degrees");
   add_choice<UrchinKind>(
       app, "--urchin",
       {{"exact", UrchinKind::exact},
@@ -302,6 +305,9 @@ void add_study(CLI::App& app, Arguments& a) {
   app.add_option("--fmm-order", a.study.fmm_orders, "A list of p_fmm, for green")
       ->delimiter(',')
       ->allow_extra_args(false);
+  app.add_option("--problems", a.study.problems, "The first and the last to run, for tolerance")
+      ->delimiter(',')
+      ->expected(2);
   app.add_option("--seed", a.study.seed, "Of random searches")->capture_default_str();
   add_parameters(app, a);
 }

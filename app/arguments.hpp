@@ -26,6 +26,7 @@ struct Arguments {
 
   std::string geometry;
   MeshOptions mesh;
+  std::optional<double> smooth; // the angle of a crease, in degrees
   std::optional<std::string> output;
 
   Preset preset = Preset::none;

@@ -120,7 +120,9 @@ ExitStatus run_mesh(Invocation const& call) {
   Discretization const d =
       discretize(*kernel, geometry, a.accuracy(kernel->traits()), &call.console);
   PlanSize const size = quadrature_size(d, kernel->traits(), &call.console);
-  Json const summary = summarize(call, {geometry, d.stage1, d.parameters, size});
+  Json const summary =
+      summarize(call, {geometry, d.stage1.surface.elements, d.stage1.surface.size(),
+                       d.stage1.nodes.size(), d.parameters, size});
   if (a.output && call.ranks.is_root()) write_surface(*a.output, d.stage1);
   if (!a.json) {
     call.console.clear();
@@ -157,18 +159,19 @@ ExitStatus run_eval(Invocation const& call) {
   }
   detail::SolvedProblem const solved = run_job(job);
 
-  Stage1 const& stage1 = solved.result.level.space.stage1;
   detail::Sampled last;
+  std::optional<Index> nodes;
   if (targets.wants_nodes()) {
     last = home ? solved.sample(home->nodes.positions, op.output) : solved.sample_nodes(op.output);
-    targets.write_nodes(home ? *home : stage1, [&] { return last.values; });
+    nodes = targets.write_nodes([&] { return home ? *home : solved.field->triangles(); },
+                                [&] { return last.values; });
   } else {
     targets.write(
         [&](Points const& batch) { return (last = solved.sample(batch, op.output)).values; });
   }
-  Parameters parameters = solved.result.level.parameters;
+  Parameters parameters = solved.report.parameters;
   parameters.fmm = last.fmm;
-  Json summary = summarize(call, {geometry, stage1, parameters, last.size});
+  Json summary = summarize(call, solved, parameters, last.size, nodes);
   ExitStatus const status = judge(call, solved, summary);
   print(call, summary);
   return status;
@@ -189,15 +192,20 @@ ExitStatus run_solve(Invocation const& call) {
   options.accuracy = a.accuracy(kernel->traits());
   Output const output = a.gradient ? Output::value_and_gradient : Output::value;
   Goals const goals = goals_of_solve(a, targets, directions);
-  Solution const solution =
-      solve_for(goals, kernel, geometry, {a.condition, a.side, a.scatter ? negated(data) : data},
-                options, &call.console, output);
+  detail::Job job = detail::solve_job(goals, kernel, geometry,
+                                      {a.condition, a.side, a.scatter ? negated(data) : data},
+                                      options, &call.console, output);
+  job.needs_density = a.density_output.has_value();
+  Solution const solution(std::make_shared<detail::SolvedProblem const>(run_job(job)));
+  detail::SolvedProblem const& solved = detail::inside_of(solution);
 
   if (a.density_output && call.ranks.is_root())
     write_at_nodes(a.density_output, solution.stage1(), columns_of_values(solution.density()));
   Offset outside = 0;
+  std::optional<Index> nodes;
   if (targets.wants_nodes()) {
-    targets.write_nodes(solution.stage1(), [&] { return solution.at_nodes(output); });
+    nodes = targets.write_nodes([&] { return solved.field->triangles(); },
+                                [&] { return solved.sample_nodes(output).values; });
   } else {
     targets.write([&](Points const& batch) {
       SolutionValues const found = solution.at(batch, output);
@@ -219,15 +227,15 @@ ExitStatus run_solve(Invocation const& call) {
   }
 
   SolveReport const& report = solution.report();
-  Json summary = summarize(call, {geometry, solution.stage1(), report.parameters, report.size});
+  Json summary = summarize(call, solved, report.parameters, report.size, nodes);
   summary.update({{"iterations", report.iterations},
                   {"residual", report.residual},
                   {"converged", report.outcome == GmresOutcome::converged},
                   {"stored_near_field", report.stored_near_field},
                   {"targets_outside", outside}});
-  if (goals.has_fluxes()) summary["parts"] = summarize_parts(call, detail::inside_of(solution));
+  if (goals.has_fluxes()) summary["parts"] = summarize_parts(call, solved);
   ExitStatus const iteration = report_iteration(call, report);
-  ExitStatus const accuracy = judge(call, detail::inside_of(solution), summary);
+  ExitStatus const accuracy = judge(call, solved, summary);
   print(call, summary);
   return std::max(iteration, accuracy);
 }

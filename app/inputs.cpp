@@ -3,6 +3,7 @@
 #include "launch/launch.hpp"
 
 #include <kqbx/core/detail/text.hpp>
+#include <kqbx/io/smoothing.hpp>
 #include <kqbx/io/surface_values.hpp>
 
 #include <unistd.h>
@@ -38,6 +39,8 @@ std::optional<KnownField> named_field(std::string_view text,
 LoadedGeometry load_shared_geometry(Invocation const& call) {
   LoadedGeometry geometry =
       load_geometry(call.arguments.geometry, call.arguments.mesh, &call.console);
+  if (auto const angle = call.arguments.smooth)
+    geometry = smoothed(geometry, *angle, &call.console);
   geometry.surface.ranks = call.ranks;
   return geometry;
 }
@@ -106,16 +109,17 @@ void TargetStream::write(std::function<Table(Points const&)> const& evaluate) co
   if (writer) writer->commit();
 }
 
-void TargetStream::write_nodes(Stage1 const& stage1, std::function<Table()> const& evaluate) const {
-  if (!arguments_.output && arguments_.json) return;
+std::optional<Index> TargetStream::write_nodes(std::function<Stage1()> const& triangles,
+                                               std::function<Table()> const& evaluate) const {
+  if (!arguments_.output && arguments_.json) return std::nullopt;
   if (!shows_nodes()) {
-    console_.notice(fmt::format(
-        "not filling the terminal with the values at {} nodes; give -o FILE or --targets FILE",
-        stage1.nodes.size()));
-    return;
+    console_.notice(
+        "not filling the terminal with the values at the nodes; give -o FILE or --targets FILE");
+    return std::nullopt;
   }
   Table const values = evaluate();
-  if (writes_) write_at_nodes(arguments_.output, stage1, complex_columns(values));
+  if (writes_) write_at_nodes(arguments_.output, triangles(), complex_columns(values));
+  return count(values);
 }
 
 } // namespace kqbx::app

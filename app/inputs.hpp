@@ -33,7 +33,9 @@ public:
   /// Writes what evaluate(batch) gives.
   void write(std::function<Table(Points const&)> const& evaluate) const;
   /// Writes what evaluate() gives at the nodes, if anyone will see it.
-  void write_nodes(Stage1 const& stage1, std::function<Table()> const& evaluate) const;
+  /// Returns their number, if it wrote them.
+  std::optional<Index> write_nodes(std::function<Stage1()> const& triangles,
+                                   std::function<Table()> const& evaluate) const;
 
 private:
   static constexpr Offset batch_size = 1 << 19;

@@ -31,25 +31,32 @@ Json to_json(Complex const& z, Scalar scalar) {
 
 Json summarize(Invocation const& call, Work const& work) {
   Topology const& topology = work.geometry.topology;
-  Extent const extent = measure_extent(work.stage1.surface.elements);
+  Extent const extent = measure_extent(work.shape);
   Offset const sources = work.size.sources + work.size.panel_sources;
-  call.console.tell(in_words(work.parameters));
-  call.console.tell(
-      fmt::format("{} elements, {} after stage 1, {} after stage 2; {} nodes, {} sources",
-                  work.geometry.surface.size(), work.stage1.surface.size(),
-                  work.size.stage2_elements, work.stage1.nodes.size(), sources));
+  bool const is_direct = work.method == detail::MethodKind::direct;
+  call.console.tell(is_direct ? fmt::format("direct integration on cells of degree {}, p_fmm {}",
+                                            work.parameters.refinement.target_degree,
+                                            work.parameters.fmm.fmm_order)
+                              : in_words(work.parameters));
+  call.console.tell(fmt::format("{} elements, {}; {} nodes, {} sources",
+                                work.geometry.surface.size(),
+                                is_direct ? fmt::format("as {} cells", work.elements)
+                                          : fmt::format("{} after stage 1, {} after stage 2",
+                                                        work.elements, work.size.stage2_elements),
+                                work.nodes, sources));
   Json parameters = studies::describe(work.parameters);
   if (call.arguments.wants_tolerance())
     parameters["tolerance"] = call.arguments.accuracy({}).tolerance;
   return {{"format", json_format},
           {"geometry", call.arguments.geometry},
           {"kernel", call.arguments.kernel},
+          {"method", is_direct ? "direct" : "qbx"},
           {"ranks", call.ranks.size()},
           {"elements",
            {{"input", work.geometry.surface.size()},
-            {"stage1", work.stage1.surface.size()},
+            {"stage1", work.elements},
             {"stage2", work.size.stage2_elements}}},
-          {"nodes", work.stage1.nodes.size()},
+          {"nodes", work.nodes},
           {"sources", sources},
           {"area", extent.area},
           {"volume", topology.boundary_edges.count == 0 ? Json(extent.volume) : Json()},
@@ -62,8 +69,22 @@ Json summarize(Invocation const& call, Work const& work) {
           {"parameters", parameters}};
 }
 
+Json summarize(Invocation const& call, detail::SolvedProblem const& solved,
+               Parameters const& parameters, PlanSize const& size, std::optional<Index> nodes) {
+  detail::FieldFacts const facts = solved.field->facts();
+  Geometry const& geometry = solved.job.geometry;
+  Surface const& surface = facts.method == detail::MethodKind::qbx
+                               ? solved.field->triangles().surface
+                               : geometry.surface;
+  Json summary = summarize(call, {geometry, surface.elements, facts.elements, facts.unknowns,
+                                  parameters, size, facts.method});
+  summary["unknowns"] = facts.unknowns;
+  if (nodes) summary["nodes"] = *nodes;
+  return summary;
+}
+
 Json summarize_parts(Invocation const& call, detail::SolvedProblem const& solved) {
-  std::vector<double> const areas = areas_of(solved.result.level.space);
+  std::vector<double> const areas = solved.field->areas();
   std::vector<Complex> const fluxes = solved.fluxes();
   Json parts = Json::array();
   for (std::size_t part = 0; part < areas.size(); ++part) {

@@ -15,13 +15,19 @@ inline constexpr int json_format = 1;
 
 struct Work {
   Geometry const& geometry;
-  Stage1 const& stage1;
+  Elements const& shape; // the most precise that there is
+  Index elements = 0;
+  Index nodes = 0;
   Parameters const& parameters;
   PlanSize size;
+  detail::MethodKind method = detail::MethodKind::qbx;
 };
 
 /// The fields that mesh, eval and solve share.
 Json summarize(Invocation const& call, Work const& work);
+/// The same of a job's result, which has as many `nodes` as were written, if any were.
+Json summarize(Invocation const& call, detail::SolvedProblem const& solved,
+               Parameters const& parameters, PlanSize const& size, std::optional<Index> nodes);
 /// The name, the area and the flux of each part.
 Json summarize_parts(Invocation const& call, detail::SolvedProblem const& solved);
 /// Adds the timings, and prints the object if it is wanted.

@@ -48,7 +48,7 @@ bool has_place(ErrorSource source) {
 
 std::string explain_edges(Topology const& topology) {
   if (topology.sharp_edges.count > 0)
-    return "The surface has sharp edges, beside which refinement gains little.";
+    return "The surface has sharp edges, beside which QBX gains little by refining.";
   if (topology.boundary_edges.count > 0)
     return "The surface has a rim, beside which refinement gains little.";
   return fmt::format("The elements meet at angles of up to {:.2g} degrees; flat facets and low "
@@ -56,9 +56,12 @@ std::string explain_edges(Topology const& topology) {
                      topology.largest_kink);
 }
 
-std::string explain(ErrorSource source, Topology const& topology) {
+std::string explain(ErrorSource source, detail::SolvedProblem const& solved) {
   switch (source) {
-  case ErrorSource::edge: return explain_edges(topology);
+  case ErrorSource::edge:
+    return solved.field->facts().method == detail::MethodKind::qbx
+               ? explain_edges(solved.job.geometry.topology)
+               : "The solution is singular there, and grading stopped gaining or met a limit.";
   case ErrorSource::data: return "Refinement gains little there.";
   case ErrorSource::given_nodes:
     return "Give them at more nodes, as 'kqbx mesh' writes for a smaller --tol.";
@@ -82,12 +85,13 @@ Json describe_output(detail::MeasuredOutput const& out) {
   return json;
 }
 
-void tell_measurement(Console& console, detail::Measurement const& m) {
+void tell_measurement(Console& console, detail::Measurement const& m, detail::MethodKind method) {
   if (m.outputs.empty()) return;
   Parameters const& other = m.other_parameters;
-  console.tell(
-      fmt::format("measured against a second discretization: p_qbx {}, p_fmm {}, target degree {}",
-                  other.qbx_order, other.fmm.fmm_order, other.refinement.target_degree));
+  console.tell(fmt::format(
+      "measured against a second discretization: {}p_fmm {}, target degree {}",
+      method == detail::MethodKind::qbx ? fmt::format("p_qbx {}, ", other.qbx_order) : "",
+      other.fmm.fmm_order, other.refinement.target_degree));
   for (detail::MeasuredOutput const& out : m.outputs) {
     if (out.zero_bound) {
       console.notice(
@@ -106,13 +110,13 @@ void tell_measurement(Console& console, detail::Measurement const& m) {
 ExitStatus judge(Invocation const& call, detail::SolvedProblem const& solved, Json& summary) {
   if (solved.job.adaptivity() == Adaptivity::none) return ExitStatus::done;
   detail::Measurement const& m = solved.measurement;
-  Estimate const& estimate = solved.result.report.estimate;
+  Estimate const& estimate = solved.report.estimate;
   summary["estimated_error"] = estimate.relative();
   if (has_place(estimate.source)) summary["worst_location"] = studies::describe(estimate.where);
   summary["measured"] = Json::array();
   for (auto const& out : m.outputs) summary["measured"].push_back(describe_output(out));
   if (!m.outputs.empty()) summary["second_discretization"] = studies::describe(m.other_parameters);
-  tell_measurement(call.console, m);
+  tell_measurement(call.console, m, solved.field->facts().method);
 
   double const tolerance = solved.job.tolerance();
   if (!call.arguments.wants_tolerance() || estimate.relative() <= tolerance)
@@ -123,7 +127,7 @@ ExitStatus judge(Invocation const& call, detail::SolvedProblem const& solved, Js
   call.console.notice(fmt::format(
       "the tolerance {:g} was missed{}: the estimated error is {}. {} The results are written.",
       tolerance, worst == m.outputs.end() ? "" : " for the " + spoken(worst->asked),
-      estimate.describe(), explain(estimate.source, solved.job.geometry.topology)));
+      estimate.describe(), explain(estimate.source, solved)));
   return ExitStatus::missed;
 }
 

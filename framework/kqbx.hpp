@@ -5,6 +5,7 @@
 #include <kqbx/fmm/point_sum.hpp>
 #include <kqbx/geometry/generators.hpp>
 #include <kqbx/io/output.hpp>
+#include <kqbx/io/smoothing.hpp>
 #include <kqbx/io/surface_values.hpp>
 #include <kqbx/plugin/registry.hpp>
 #include <kqbx/solve/solve.hpp>

@@ -21,6 +21,7 @@ struct StudyOptions {
   std::uint64_t seed = 1;
   std::function<void(Parameters&)> adjust;
   Communicator ranks;
+  std::vector<int> problems; // the first and the last of the tolerance study; empty for all
 };
 
 /// An empty cell is one for which there is no value.

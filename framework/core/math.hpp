@@ -23,6 +23,7 @@ namespace library = Kokkos;
 namespace library = Kokkos::Experimental;
 #endif
 using library::acos;
+using library::atan2;
 using library::cos;
 using library::exp;
 using library::fabs;

@@ -1,4 +1,5 @@
-// The sine, cosine and exponential of a pack. Their error is that of rounding the argument.
+// The sine, cosine, exponential and logarithm of a pack. Their error is that of rounding the
+// argument.
 #pragma once
 
 #include <kqbx/core/simd.hpp>
@@ -15,6 +16,7 @@ KOKKOS_FORCEINLINE_FUNCTION CosineAndSine cosine_and_sine(Pack angle) {
   return {math::cos(angle), math::sin(angle)};
 }
 KOKKOS_FORCEINLINE_FUNCTION Pack exp(Pack x) { return math::exp(x); }
+KOKKOS_FORCEINLINE_FUNCTION Pack log(Pack x) { return math::log(x); }
 
 #else
 
@@ -60,6 +62,23 @@ KOKKOS_FORCEINLINE_FUNCTION Pack exp(Pack x) {
                                              (reinterpret_cast<Bits>(doublings) << 52U));
   Pack const beyond = x < 0.0 ? Pack{} : broadcast(infinity);
   return x * x < 700.0 * 700 ? scaled : beyond;
+}
+
+/// For finite x above 1e-300.
+KOKKOS_FORCEINLINE_FUNCTION Pack log(Pack x) {
+  using namespace detail;
+  constexpr double log2 = 0.693147180559945309417;
+  // x is 2^exponent times a number between the roots of 1/2 and of 2.
+  Bits const biased = reinterpret_cast<Bits>(x * 1.41421356237309504880) >> 52U;
+  Pack const exponent =
+      reinterpret_cast<Pack>(reinterpret_cast<Bits>(broadcast(rounder)) + biased) -
+      (rounder + 1023);
+  Pack const rest = reinterpret_cast<Pack>(reinterpret_cast<Bits>(x) - ((biased - 1023U) << 52U));
+  Pack const z = (rest - 1.0) / (rest + 1.0);
+  Pack series{};
+  KQBX_UNROLL
+  for (int n = 19; n > 0; n -= 2) series = series * (z * z) + 2.0 / n;
+  return exponent * log2 + z * series;
 }
 
 #endif

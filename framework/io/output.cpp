@@ -1,9 +1,9 @@
 #include <kqbx/core/detail/text.hpp>
 #include <kqbx/core/error.hpp>
-#include <kqbx/io/detail/adjacency.hpp>
 #include <kqbx/io/detail/mesh.hpp>
 #include <kqbx/io/detail/vtu_file.hpp>
 #include <kqbx/io/output.hpp>
+#include <kqbx/refine/detail/adjacency.hpp>
 
 #include <fmt/format.h>
 

@@ -4,13 +4,6 @@
 namespace kqbx {
 namespace {
 
-Indices nearest_of(Points const& candidates, Points const& points) {
-  PointSearch const search(candidates);
-  return generate<Index>(
-      "kqbx::data::nearest", count(points),
-      KOKKOS_LAMBDA(Index i) { return search.nearest(point(points, i)); });
-}
-
 struct Match {
   std::vector<Complex> values; // [node]
   std::optional<Vec3> missing; // a node that has no row
@@ -19,7 +12,7 @@ struct Match {
 Match match_by_position(DataTable const& table, std::vector<Vec3> const& nodes) {
   double size = 0;
   for (Vec3 const& node : nodes) size = std::max(size, norm(node - nodes[0]));
-  auto const rows = to_vector(nearest_of(to_points(table.positions), to_points(nodes)));
+  auto const rows = to_vector(detail::nearest_of(to_points(table.positions), to_points(nodes)));
   Match match;
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     // Six digits, as many programs print, are enough. Nodes in one place keep their own rows.

@@ -7,15 +7,6 @@
 namespace kqbx {
 namespace {
 
-void require_finite(Points const& targets) {
-  Indices const bad = select(
-      "kqbx::associate::not_finite", count(targets),
-      KOKKOS_LAMBDA(Index i) { return !is_finite(point(targets, i)); });
-  if (count(bad) == 0) return;
-  throw InputError("target {} is {}, which is not finite", entry_of(bad, 0),
-                   to_string(to_vector(gather(targets, slice(bad, 0, 1)))[0]));
-}
-
 /// The distances from the surface, negative inside. An exact shape knows better than its
 /// interpolant on which side a very near point lies.
 Reals signed_heights(Surface const& surface, Points const& points, Array<Foot> const& feet) {
@@ -123,6 +114,15 @@ Indices covering_centres(Stage1 const& stage1, Array<Need> const& needs) {
 
 } // namespace
 
+void detail::require_finite_targets(Points const& targets) {
+  Indices const bad = select(
+      "kqbx::associate::not_finite", count(targets),
+      KOKKOS_LAMBDA(Index i) { return !is_finite(point(targets, i)); });
+  if (count(bad) == 0) return;
+  throw InputError("target {} is {}, which is not finite", entry_of(bad, 0),
+                   to_string(to_vector(gather(targets, slice(bad, 0, 1)))[0]));
+}
+
 Association associate_nodes(Stage1 const& stage1, Side side) {
   Nodes const nodes = stage1.nodes;
   auto const services = generate<Service>(
@@ -138,7 +138,7 @@ Association associate_targets(Stage1 const& stage1, Points const& targets, Side 
                               Monitor* monitor) {
   Stage const timer(monitor, "association");
   Communicator const& ranks = stage1.ranks();
-  require_finite(targets);
+  detail::require_finite_targets(targets);
   detail::require_same(ranks, "targets", targets);
   Points const part = gather(targets, iota(ranks.part_of(count(targets))));
   auto const services = generate<Service>(

@@ -37,4 +37,8 @@ Association associate_targets(Stage1 const& stage1, Points const& targets, Side 
 /// The same association, in which far targets too have a side, an element and a normal.
 Association locate_far_targets(Stage1 const& stage1, Association const& association);
 
+namespace detail {
+void require_finite_targets(Points const& targets);
+}
+
 } // namespace kqbx

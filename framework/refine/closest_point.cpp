@@ -208,6 +208,8 @@ Array<Foot> ClosestPoints::anywhere(Points const& points) const {
   auto const hulls = hulls_;
   PointSearch const search(centres_of(bounding_balls(hulls, {})), 8);
   auto feet = uninitialized<Array<Foot>>("kqbx::closest::feet", count(points));
+  double const clear_distance =
+      300 * entry_of(search.boxes(), 0).radius + 300 * norm(entry_of(hulls, 0).du);
   constexpr Index batch = 1 << 15; // A far point has many candidates, so not all are held at once.
   for (Index first = 0; first < count(points); first += batch) {
     Index const n = std::min(batch, count(points) - first);
@@ -217,7 +219,26 @@ Array<Foot> ClosestPoints::anywhere(Points const& points) const {
           Hull const& h = hulls(search.nearest(x));
           return Ball{x, (project(h, x).distance + 2 * h.bulge) * (1 + 1e-9)};
         });
-    Kokkos::deep_copy(slice(feet, first, first + n), within(balls));
+    Array<Foot> const found = within(balls);
+    // From very far, feet that lie well apart are equally near to rounding, and their normals tell
+    // no side. A nearer point on the way to the foot has the same one.
+    Indices const distant = select(
+        "kqbx::closest::distant", n,
+        KOKKOS_LAMBDA(Index i) { return found(i).distance > 10 * clear_distance; });
+    Array<Foot> const again = within(generate<Ball>(
+        "kqbx::closest::nearer", count(distant), KOKKOS_LAMBDA(Index k) {
+          Foot const& foot = found(distant(k));
+          Vec3 const x = balls(distant(k)).centre;
+          return Ball{foot.position + clear_distance / foot.distance * (x - foot.position),
+                      clear_distance * (1 + 1e-9)};
+        }));
+    for_each(
+        "kqbx::closest::replace", count(distant), KOKKOS_LAMBDA(Index k) {
+          Foot& foot = found(distant(k));
+          if (again(k).found())
+            foot = {again(k).element, again(k).position, again(k).normal, foot.distance};
+        });
+    Kokkos::deep_copy(slice(feet, first, first + n), found);
   }
   return feet;
 }

@@ -6,8 +6,8 @@ namespace kqbx {
 namespace {
 
 Evaluation evaluation_of(detail::SolvedProblem const& solved, detail::Sampled const& sampled) {
-  Evaluation result{sampled.values, solved.result.report.estimate, solved.result.level.space.stage1,
-                    solved.result.level.parameters, sampled.size};
+  Evaluation result{sampled.values, solved.report.estimate, solved.field->triangles(),
+                    solved.report.parameters, sampled.size};
   result.parameters.fmm = sampled.fmm;
   // With a gradient, the scale is the gradient's whichever output is worse.
   if (auto const& outputs = solved.measurement.outputs;

@@ -63,6 +63,11 @@ public:
   explicit Solution(std::shared_ptr<detail::SolvedProblem const> solved);
 
   SolveReport const& report() const;
+
+  // A surface with edges or facets is solved without a density on triangles. For it, the first call
+  // of one of these three, or of at_nodes(), solves again by QBX, which is slower and gains little
+  // beside an edge. For screens alone they give the single layer's density.
+
   Stage1 const& stage1() const;
   /// The solution is representation() of density(), apart from the constants of Neumann problems.
   /// Bodies of very unequal size are solved with a representation for each, and for them the first

@@ -36,6 +36,13 @@ PointSearch::PointSearch(Points const& points, Index points_per_leaf) {
   sorted_ = gather(points, order_);
 }
 
+Indices detail::nearest_of(Points const& candidates, Points const& points) {
+  PointSearch const search(candidates);
+  return generate<Index>(
+      "kqbx::search::nearest", count(points),
+      KOKKOS_LAMBDA(Index i) { return search.nearest(point(points, i)); });
+}
+
 Csr<Index> overlapping_balls(Array<Ball> const& a, Array<Ball> const& b) {
   Csr<Index> const smaller = smaller_overlaps(a, b, Ties::leave);
   Csr<Index> const larger = transpose(smaller_overlaps(b, a, Ties::keep), count(a));

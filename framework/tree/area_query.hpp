@@ -106,6 +106,11 @@ private:
   Points sorted_;
 };
 
+namespace detail {
+/// [point], the number of the candidate that is nearest to it. There has to be one.
+Indices nearest_of(Points const& candidates, Points const& points);
+} // namespace detail
+
 /// [ball of a], the balls of b that it meets, in ascending order. The larger of two balls finds
 /// the smaller, so radii may differ widely.
 Csr<Index> overlapping_balls(Array<Ball> const& a, Array<Ball> const& b);

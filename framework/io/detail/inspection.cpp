@@ -160,8 +160,7 @@ void report(Topology const& topology, Finding const& merged, Finding const& turn
   }
   if (auto const flaw = topology.flaw()) notify(monitor, *flaw);
   if (topology.sharp_edges.count > 0) {
-    notify(monitor, fmt::format("the surface has {} sharp edges, of up to {:.0f} degrees near {}; "
-                                "the accuracy is limited beside them",
+    notify(monitor, fmt::format("the surface has {} sharp edges, of up to {:.0f} degrees near {}",
                                 topology.sharp_edges.count, topology.largest_kink,
                                 to_string(topology.sharp_edges.where)));
   }

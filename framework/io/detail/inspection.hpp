@@ -1,8 +1,8 @@
 // The checks and repairs that every surface from outside goes through.
 #pragma once
 
-#include <kqbx/io/detail/adjacency.hpp>
 #include <kqbx/io/detail/triangulation.hpp>
+#include <kqbx/refine/detail/adjacency.hpp>
 
 namespace kqbx::detail {
 

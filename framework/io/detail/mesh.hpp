@@ -25,7 +25,7 @@ struct CellType {
   }
 };
 
-struct Cell {
+struct MeshCell {
   CellType type;
   std::size_t first_node = 0; // in Mesh::cell_nodes
   std::int64_t label = 0;     // its number in the file
@@ -33,7 +33,7 @@ struct Cell {
 
 struct Mesh {
   std::vector<Vec3> nodes; // in the file's order
-  std::vector<Cell> cells;
+  std::vector<MeshCell> cells;
   std::vector<Index> cell_nodes;
 
   /// A polygon of these nodes, which have to exist, as flat triangles.

@@ -81,7 +81,7 @@ Triangulation::Triangulation(Mesh mesh) : mesh_(std::move(mesh)) {
 }
 
 void Triangulation::move_corner(std::size_t corner, Vec3 const& to) {
-  Cell const& cell = mesh_.cells[triangles_[corner / 3].cell];
+  MeshCell const& cell = mesh_.cells[triangles_[corner / 3].cell];
   if (degree_ == 1 && cell.type.shape == CellShape::triangle)
     mesh_.nodes[mesh_.cell_nodes[cell.first_node + corner % 3]] = to;
 }
@@ -91,7 +91,7 @@ std::vector<double> Triangulation::interpolate(std::vector<double> const& nodal_
   std::vector<double> values;
   values.reserve(size() * mode_count(degree_));
   for (Triangle const& triangle : triangles_) {
-    Cell const& cell = mesh_.cells[triangle.cell];
+    MeshCell const& cell = mesh_.cells[triangle.cell];
     Weights& weights = tables[{cell.type.shape, cell.type.order, triangle.half, triangle.turned}];
     if (weights.empty()) weights = cell_weights(cell.type, triangle.half, triangle.turned, degree_);
     auto const n = static_cast<std::size_t>(cell.type.nodes());

@@ -44,9 +44,9 @@ Values jump_factors(LayerTerm const& term, ElementLayers const& layers, Reals co
 
 } // namespace
 
-double double_layer_jump(Kernel const& kernel, Stage1 const& stage1) {
+double double_layer_jump(Kernel const& kernel, double length) {
   Matrix3 const a = kernel.traits().conormal;
-  double const r = 1e-17 * entry_of(stage1.resolution, 0).stretch;
+  double const r = 1e-17 * length;
   auto const charge =
       tabulate<Columns>("kqbx::boundary::charge", 1, parts_of(kernel.traits().scalar),
                         [](Index, int part) { return part == 0 ? 1.0 : 0.0; });
@@ -113,7 +113,8 @@ BoundaryOperator::BoundaryOperator(std::shared_ptr<Kernel const> const& kernel,
   if (equation.side == Side::mean) throw InputError("an equation takes its limits from one side");
   Association const nodes = associate_nodes(space.stage1, equation.side);
   if (centres == NodeCentres::other_side)
-    jumps_ = take_other_centres(nodes, double_layer_jump(*kernel, space.stage1));
+    jumps_ = take_other_centres(
+        nodes, double_layer_jump(*kernel, entry_of(space.stage1.resolution, 0).stretch));
   plan_ = std::make_unique<PotentialPlan>(kernel, space.stage1, nodes, for_iteration(parameters),
                                           monitor);
   if (count(jumps_) > 0) jumps_ = gather(jumps_, plan_->ownership().nodes());

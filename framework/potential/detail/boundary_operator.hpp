@@ -17,8 +17,8 @@ enum class NodeCentres {
 };
 
 /// By how much D[1] is larger outside than inside: 1, if the kernel is scaled as a Green's function
-/// is. It follows from the kernel's singularity.
-double double_layer_jump(Kernel const& kernel, Stage1 const& stage1);
+/// is. It follows from the kernel's singularity. `length` is about that of an element.
+double double_layer_jump(Kernel const& kernel, double length);
 
 /// Its vectors are divided among the ranks: own_part() and whole() lead in and out. All its layer
 /// terms share one tree and one near-field rule. Everything is collective.

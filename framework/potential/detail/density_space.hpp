@@ -2,6 +2,7 @@
 #pragma once
 
 #include <kqbx/geometry/topology.hpp>
+#include <kqbx/potential/detail/part_nodes.hpp>
 #include <kqbx/potential/detail/potential_plan.hpp>
 
 namespace kqbx::detail {
@@ -16,12 +17,10 @@ struct DensitySpace {
 
   Index elements() const { return stage1.surface.size(); }
   int degree() const { return stage1.parameters.target_degree; }
+  operator PartNodes() const { return {stage1.nodes, part_of, parts}; }
   /// [element], the entry of its part.
   template <class T> std::vector<T> by_element(std::vector<T> const& by_part) const {
-    std::vector<T> result;
-    result.reserve(part_of.size());
-    for (Index const part : part_of) result.push_back(by_part[part]);
-    return result;
+    return PartNodes(*this).by_element(by_part);
   }
 };
 
@@ -38,21 +37,5 @@ struct PartLayers {
   std::optional<Operator> as_operator() const;
   ElementLayers on(DensitySpace const& space) const;
 };
-
-/// [element], the integral over it of values at nodes, whose weights are `weights`.
-void integrate_elements(Reals const& weights, Values const& values, Values const& integrals);
-/// [part], the integral over it.
-std::vector<Complex> integrals_of(DensitySpace const& space, Values const& values);
-/// [part]
-std::vector<double> areas_of(DensitySpace const& space);
-/// [part], the mean of the values' magnitude.
-std::vector<double> mean_magnitudes(DensitySpace const& space, Values const& values);
-/// [part], a ball around its nodes.
-std::vector<Ball> bounds_of(DensitySpace const& space);
-/// That of the sphere with this area.
-inline double radius_of_area(double area) { return std::sqrt(area / (4 * pi)); }
-
-/// The values at the nodes, each times the factor of its element. No factors give no values.
-Values times_by_element(Values const& values, Values const& factors);
 
 } // namespace kqbx::detail

@@ -1,5 +1,4 @@
 #include <kqbx/solve/detail/comparison.hpp>
-#include <kqbx/solve/detail/probes.hpp>
 
 #include <algorithm>
 
@@ -17,12 +16,10 @@ std::vector<Difference> differences_for(Output output, Index elements) {
   return differences;
 }
 
-void record(Difference& d, FieldOf const& field, Sampled const& result, Sampled const& other) {
-  Approximation const& a = field.approximation;
-  bool const is_known = d.asked == Asked::values && field.formulation.prescribed == Output::value;
-  auto const known = to_vector(
-      is_known ? interpolate_at(a.level.space.stage1, a.data, result.targets, result.services)
-               : Values{});
+void record(Difference& d, DiscreteField const& field, Sampled const& result,
+            Sampled const& other) {
+  auto const known = to_vector(d.asked == Asked::values ? field.data_at(result) : Values{});
+  auto const beside = to_vector(result.beside);
   auto const points = to_vector(result.targets);
   auto const services = to_vector(result.services);
   auto const ours = on_host(result.values);
@@ -37,8 +34,7 @@ void record(Difference& d, FieldOf const& field, Sampled const& result, Sampled 
       d.size = std::max(d.size, magnitude(ours(t, k)));
       change = std::max(change, math::nan_to_infinity(magnitude(ours(t, k) - theirs(t, k))));
     }
-    Service const& s = services[t];
-    if (is_known && s.location == Location::on_surface) {
+    if (!known.empty() && services[t].location == Location::on_surface) {
       double const residual = magnitude(ours(t, 0) - known[t]);
       d.has_boundary_targets = true;
       d.boundary_residual = std::max(d.boundary_residual, residual);
@@ -47,7 +43,7 @@ void record(Difference& d, FieldOf const& field, Sampled const& result, Sampled 
     } else {
       d.change = std::max(d.change, change);
     }
-    Index const element = s.centre >= 0 ? s.element : -1;
+    Index const element = beside[t];
     Sighting& slot = d.sightings[element >= 0 ? far_sightings + element : t % far_sightings];
     if (change > slot.change) slot = {points[t], change, element};
   }
@@ -68,6 +64,12 @@ Observer far_observer(Asked asked) {
 
 } // namespace
 
+double Difference::worst_change() const {
+  double worst = 0;
+  for (Sighting const& s : sightings) worst = std::max(worst, s.change);
+  return worst;
+}
+
 Observer Difference::observer(double least_change) const {
   if (asked == Asked::far_field || asked == Asked::fluxes) return far_observer(asked);
   Observer result{Observer::Place::points, {}, asked != Asked::values, 1};
@@ -77,13 +79,12 @@ Observer Difference::observer(double least_change) const {
   return result;
 }
 
-Comparison compare(FieldOf const& result, FieldOf const& other) {
-  Job const& job = result.job;
+Comparison compare(Job const& job, DiscreteField const& result, DiscreteField const& other) {
   Goals const& goals = job.goals;
-  DensitySpace const& space = result.approximation.level.space;
+  Index const elements = result.facts().elements;
   Comparison c;
   auto const take = [&](std::vector<Difference>& differences, Sampled const& ours) {
-    Sampled const theirs = field_at(other, ours.targets, job.output);
+    Sampled const theirs = other.at(ours.targets, job.output);
     for (Difference& d : differences) record(d, result, ours, theirs);
     return ours;
   };
@@ -97,29 +98,29 @@ Comparison compare(FieldOf const& result, FieldOf const& other) {
   };
 
   if (!goals.targets().empty()) {
-    auto differences = differences_for(job.output, space.elements());
+    auto differences = differences_for(job.output, elements);
     for (Goals::Batch const& batch : goals.targets())
-      c.known.at_targets = take(differences, field_at(result, batch(), job.output));
+      c.known.at_targets = take(differences, result.at(batch(), job.output));
     keep(differences);
   }
   if (goals.has_nodes() || goals.has_anywhere()) {
-    auto differences = differences_for(job.output, space.elements());
-    if (goals.has_nodes()) c.known.at_nodes = take(differences, field_at_nodes(result, job.output));
-    if (goals.has_anywhere())
-      take(differences,
-           field_at(result, probes_of_domain(space, result.formulation.equation.side), job.output));
+    auto differences = differences_for(job.output, elements);
+    if (goals.has_nodes()) c.known.at_nodes = take(differences, result.at_nodes(job.output));
+    if (goals.has_anywhere()) take(differences, result.at(result.probes(), job.output));
     keep(differences);
   }
-  for (Points const& directions : goals.directions())
-    c.differences.push_back(difference_of(Asked::far_field, far_field_of(result, directions),
-                                          far_field_of(other, directions)));
-  if (goals.has_fluxes()) {
-    c.known.fluxes = fluxes_of(result);
+  for (Points const& given : goals.directions()) {
+    Points const directions = far_field_directions(*job.kernel, Side::exterior, given);
     c.differences.push_back(
-        difference_of(Asked::fluxes, to_values(*c.known.fluxes), to_values(fluxes_of(other))));
+        difference_of(Asked::far_field, result.far_field(directions), other.far_field(directions)));
+  }
+  if (goals.has_fluxes()) {
+    c.known.fluxes = result.fluxes();
+    c.differences.push_back(
+        difference_of(Asked::fluxes, to_values(*c.known.fluxes), to_values(other.fluxes())));
     // A Neumann problem prescribes them, and those of a static double layer are exactly zero.
     Difference& d = c.differences.back();
-    d.needs_density = result.formulation.prescribed == Output::value && d.size + d.change > 0;
+    d.needs_density = result.formulation().prescribed == Output::value && d.size + d.change > 0;
   }
   return c;
 }

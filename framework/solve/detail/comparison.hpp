@@ -1,8 +1,8 @@
 // The outputs that were asked for, on two discretizations, side by side.
 #pragma once
 
+#include <kqbx/solve/detail/discrete_field.hpp>
 #include <kqbx/solve/detail/influence.hpp>
-#include <kqbx/solve/detail/outputs.hpp>
 
 namespace kqbx::detail {
 
@@ -30,6 +30,7 @@ struct Difference {
   /// The target that changed most on each element, and some that are far from the surface.
   std::vector<Sighting> sightings;
 
+  double worst_change() const;
   /// Of the targets that changed by at least so much.
   Observer observer(double least_change) const;
 };
@@ -47,7 +48,7 @@ struct Comparison {
 };
 
 /// Both have to be on the same elements. The nodes that count are those of the result.
-Comparison compare(FieldOf const& result, FieldOf const& other);
+Comparison compare(Job const& job, DiscreteField const& result, DiscreteField const& other);
 
 /// Where the job's outputs are taken, before any is known. Many targets give a sample.
 std::vector<Observer> observers_of(Job const& job);

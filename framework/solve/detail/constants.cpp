@@ -1,4 +1,3 @@
-#include <kqbx/potential/detail/tails.hpp>
 #include <kqbx/solve/detail/constants.hpp>
 
 namespace kqbx::detail {
@@ -19,7 +18,7 @@ std::vector<Complex> region_sums(std::vector<Index> const& regions,
 }
 
 /// [part], the mean of the values over the boundary of its region, or 0.
-std::vector<Complex> region_means(DensitySpace const& space, std::vector<Index> const& regions,
+std::vector<Complex> region_means(PartNodes const& space, std::vector<Index> const& regions,
                                   Values const& values) {
   std::vector<double> const own = areas_of(space);
   auto const areas = region_sums(regions, {own.begin(), own.end()});
@@ -31,9 +30,8 @@ std::vector<Complex> region_means(DensitySpace const& space, std::vector<Index> 
 }
 
 /// The flux that the data may have from the tolerance, and from not being resolved yet.
-Values allowed_flux(Stage1 const& stage1, Values const& data, double tolerance) {
-  Reals const errors = interpolation_errors(stage1, data);
-  Index const n = stage1.nodes.per_element;
+Values allowed_flux(Values const& data, Reals const& errors, double tolerance) {
+  Index const n = count(data) / count(errors);
   return generate<Value>(
       "kqbx::solve::allowed_flux", count(data),
       KOKKOS_LAMBDA(Index i) { return Value(tolerance * magnitude(data(i)) + errors(i / n), 0); });
@@ -64,12 +62,8 @@ Values times_standing_wave(Nodes const& nodes, Array<Ball> const& regions, Value
       });
 }
 
-// In a region that is small beside the wavelength a constant almost solves the problem with no
-// data, so the equation magnifies its own errors into that constant, by 1 / (k R)^2. Green's
-// identity with a standing wave v gives the constant without the equation: the integrals of
-// u dv/dn and of v du/dn over the boundary are equal.
-Constants by_greens_identity(Job const& job, std::vector<Index> const& regions,
-                             DensitySpace const& space, Values const& trace) {
+/// [part], the ball around the largest part of its region.
+std::vector<Ball> balls_of_regions(std::vector<Index> const& regions, PartNodes const& space) {
   std::vector<Ball> const bounds = bounds_of(space);
   std::vector<Ball> largest(space.parts);
   for (Index part = 0; part < space.parts; ++part) {
@@ -80,57 +74,78 @@ Constants by_greens_identity(Job const& job, std::vector<Index> const& regions,
   for (Index part = 0; part < space.parts; ++part) {
     if (regions[part] >= 0) of_part[part] = largest[regions[part]];
   }
-  auto const balls = to_array("kqbx::constants::regions", space.by_element(of_part));
-  Complex const k = job.kernel->traits().wavenumber;
-  Complex const k_squared = k * k;
-  auto const integrals = [&](DensitySpace const& on, Factor factor, Values const& values) {
-    return region_sums(regions,
-                       integrals_of(on, times_standing_wave(on.stage1.nodes, balls,
-                                                            to_value(k_squared), factor, values)));
-  };
-
-  DensitySpace const finer = for_integrating_data(space);
-  auto const of_data = integrals(finer, Factor::wave, sample_data(job, finer.stage1));
-  auto const of_trace = integrals(space, Factor::normal_derivative, trace);
-  auto const of_one =
-      integrals(space, Factor::normal_derivative, to_values(std::vector<Complex>(count(trace), 1)));
-  std::vector<double> const sizes = mean_magnitudes(space, sample_data(job, space.stage1));
-  std::vector<double> const areas = areas_of(space);
-  Constants constants{std::vector<Complex>(space.parts), 0};
-  for (Index part = 0; part < space.parts; ++part) {
-    if (regions[part] < 0) continue;
-    constants.by_part[part] = (of_trace[part] - of_data[part] / k_squared) / of_one[part];
-    constants.rounding = std::max(constants.rounding, flux_rounding * sizes[part] * areas[part] /
-                                                          std::abs(k_squared * of_one[part]));
-  }
-  return constants;
+  return of_part;
 }
 
 } // namespace
 
-void require_compatible(Job const& job, Formulation const& formulation, DensitySpace const& space,
-                        Values const& data) {
+void require_compatible(Job const& job, Formulation const& formulation, SampledData const& data,
+                        Reals const& errors) {
   std::vector<Index> const& regions = formulation.free_regions;
   if (regions.empty()) return;
-  auto const means = region_means(space, regions, data);
+  PartNodes const& space = data.space;
+  auto const means = region_means(space, regions, data.values);
   auto const allowed =
-      region_means(space, regions, allowed_flux(space.stage1, data, 10 * job.tolerance()));
+      region_means(space, regions, allowed_flux(data.values, errors, 10 * job.tolerance()));
   for (Index e = 0; e < space.elements(); ++e) {
     Index const part = space.part_of[e];
     if (std::abs(means[part]) <= allowed[part].real()) continue;
     throw InputError("the Neumann data are incompatible: no net flux may leave a bounded region, "
                      "but over the boundary through {} their mean is {:.3g} times their mean size; "
                      "is there a source in the region?",
-                     to_string(element_location(space.stage1.surface.elements, e)),
-                     std::abs(means[part]) / mean_magnitudes(space, data)[part]);
+                     to_string(to_vector(space.nodes.positions)[e * space.nodes.per_element]),
+                     std::abs(means[part]) / mean_magnitudes(space, data.values)[part]);
   }
 }
 
-Constants constants_of(Job const& job, Formulation const& formulation, DensitySpace const& space,
-                       Values const& trace) {
-  if (formulation.free_regions.empty())
-    return by_greens_identity(job, formulation.small_regions, space, trace);
-  return {region_means(space, formulation.free_regions, trace), 0};
+// In a region that is small beside the wavelength a constant almost solves the problem with no
+// data, so the equation magnifies its own errors into that constant, by 1 / (k R)^2. Green's
+// identity with a standing wave v gives the constant without the equation: the integrals of
+// u dv/dn and of v du/dn over the boundary are equal.
+RegionMeans::RegionMeans(Job const& job, Formulation const& formulation, PartNodes space,
+                         std::function<SampledData()> const& data)
+    : space_(std::move(space)),
+      regions_(formulation.free_regions.empty() ? formulation.small_regions
+                                                : formulation.free_regions),
+      weights_(to_values(std::vector<Complex>(space_.nodes.size(), 1))), known_(space_.parts) {
+  if (!formulation.free_regions.empty()) {
+    totals_ = region_sums(regions_, integrals_of(space_, weights_));
+    return;
+  }
+  auto const balls =
+      to_array("kqbx::constants::regions", space_.by_element(balls_of_regions(regions_, space_)));
+  Complex const k = job.kernel->traits().wavenumber;
+  Complex const k_squared = k * k;
+  weights_ = times_standing_wave(space_.nodes, balls, to_value(k_squared),
+                                 Factor::normal_derivative, weights_);
+  totals_ = region_sums(regions_, integrals_of(space_, weights_));
+  SampledData const given = data();
+  auto const of_data = region_sums(
+      regions_,
+      integrals_of(given.space, times_standing_wave(given.space.nodes, balls, to_value(k_squared),
+                                                    Factor::wave, given.values)));
+  std::vector<double> const sizes = mean_magnitudes(given.space, given.values);
+  std::vector<double> const areas = areas_of(given.space);
+  for (Index part = 0; part < space_.parts; ++part) {
+    if (regions_[part] < 0) continue;
+    known_[part] = of_data[part] / k_squared / totals_[part];
+    rounding_ = std::max(rounding_, flux_rounding * sizes[part] * areas[part] /
+                                        std::abs(k_squared * totals_[part]));
+  }
+}
+
+std::vector<Complex> RegionMeans::of(Values const& trace) const {
+  auto means = region_sums(regions_, integrals_of(space_, times_by_element(trace, weights_)));
+  for (Index part = 0; part < space_.parts; ++part) {
+    if (regions_[part] >= 0) means[part] /= totals_[part];
+  }
+  return means;
+}
+
+std::vector<Complex> RegionMeans::excess_of(Values const& trace) const {
+  std::vector<Complex> excess = of(trace);
+  for (Index part = 0; part < space_.parts; ++part) excess[part] -= known_[part];
+  return excess;
 }
 
 } // namespace kqbx::detail

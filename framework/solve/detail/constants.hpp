@@ -6,17 +6,44 @@
 
 namespace kqbx::detail {
 
-struct Constants {
-  std::vector<Complex> by_part; // to take away from the field; empty if there are none
-  double rounding = 0;          // by how much rounding may have changed them
+/// Data at nodes that integrate them well.
+struct SampledData {
+  PartNodes space;
+  Values values;
 };
 
 /// Throws unless the flux through the boundary of each free region vanishes to the tolerance.
-void require_compatible(Job const& job, Formulation const& formulation, DensitySpace const& space,
-                        Values const& data);
+/// `errors` has, for each element, how far the data may be from their interpolant.
+void require_compatible(Job const& job, Formulation const& formulation, SampledData const& data,
+                        Reals const& errors);
 
-/// `trace` is the field at the nodes, with whatever constants the density gave it.
-Constants constants_of(Job const& job, Formulation const& formulation, DensitySpace const& space,
-                       Values const& trace);
+/// In each free or small region, a weighted mean of the field over the boundary is known.
+class RegionMeans {
+public:
+  static bool are_needed(Formulation const& formulation) {
+    return !formulation.free_regions.empty() || !formulation.small_regions.empty();
+  }
+  /// `space` is that of the traces. The data are asked for only if there are small regions.
+  RegionMeans(Job const& job, Formulation const& formulation, PartNodes space,
+              std::function<SampledData()> const& data);
+
+  // These are by part, and 0 for one that is in no such region.
+
+  std::vector<Complex> const& known() const { return known_; }
+  std::vector<Complex> of(Values const& trace) const;
+  /// What has to be taken away from a field with this trace.
+  std::vector<Complex> excess_of(Values const& trace) const;
+
+  /// By how much rounding may have changed the known means.
+  double rounding() const { return rounding_; }
+
+private:
+  PartNodes space_;
+  std::vector<Index> regions_;
+  Values weights_;              // [node]
+  std::vector<Complex> totals_; // their integral over the region
+  std::vector<Complex> known_;
+  double rounding_ = 0;
+};
 
 } // namespace kqbx::detail

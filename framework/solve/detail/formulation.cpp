@@ -13,12 +13,13 @@ bool Domain::other_side_is_bounded() const {
 
 // A region lies directly within the outer surface of a solid, or of a cavity. Its boundary is that
 // component and those that it contains.
-std::vector<Index> Domain::regions() const {
+std::vector<Index> bounded_regions(Topology const& topology, Side side) {
   auto const& components = topology.components;
   std::vector<Index> within(components.size(), -1);
   Index regions = 0;
   for (std::size_t c = 0; c < components.size(); ++c) {
-    if (components[c].is_cavity == (side == Side::exterior)) within[c] = regions++;
+    if (components[c].closed && components[c].is_cavity == (side == Side::exterior))
+      within[c] = regions++;
   }
   if (regions == 0) return {};
   std::vector<Index> bordered = within;
@@ -38,7 +39,8 @@ std::vector<double> Domain::radii() const {
 std::vector<double> Domain::coupling_radii() const {
   std::vector<double> own = radii();
   double const whole = std::sqrt(std::inner_product(own.begin(), own.end(), own.begin(), 0.0));
-  if (coupling == Coupling::uniform || whole <= 4 * *std::min_element(own.begin(), own.end()))
+  if (tuning.coupling == Coupling::uniform ||
+      whole <= 4 * *std::min_element(own.begin(), own.end()))
     std::fill(own.begin(), own.end(), whole);
   return own;
 }

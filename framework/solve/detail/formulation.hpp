@@ -32,20 +32,29 @@ enum class Coupling {
   uniform  // by the size of the whole surface
 };
 
+/// What a discretization asks of a formulation.
+struct Tuning {
+  Coupling coupling = Coupling::by_body;
+  double finest_frequency = 0; // about the highest that it can hold
+};
+
+/// [part], the bounded region on this side of the surface that it borders, or -1. Empty if there
+/// are none.
+std::vector<Index> bounded_regions(Topology const& topology, Side side);
+
 /// What the formulation of a boundary value problem depends on.
 struct Domain {
   KernelTraits traits;
   Topology const& topology;
-  DensitySpace const& space;
+  PartNodes const& space;
   Side side = Side::exterior;
-  Coupling coupling = Coupling::by_body;
+  Tuning tuning;
 
   /// 1 for the exterior, and -1 for the interior.
   double sign() const { return side == Side::exterior ? 1 : -1; }
   /// Whether the other side has a bounded region, whose resonances the representation has to avoid.
   bool other_side_is_bounded() const;
-  /// [part], the bounded region of the domain that it borders, or -1. Empty if there are none.
-  std::vector<Index> regions() const;
+  std::vector<Index> regions() const { return bounded_regions(topology, side); }
   /// [part], the radius of the sphere with its area.
   std::vector<double> radii() const;
   /// [part], the radius that its coupling goes by.

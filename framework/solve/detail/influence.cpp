@@ -8,13 +8,6 @@
 namespace kqbx::detail {
 namespace {
 
-Indices nearest_to(Points const& middles, Points const& points) {
-  PointSearch const search(points);
-  return generate<Index>(
-      "kqbx::influence::nearest", count(middles),
-      KOKKOS_LAMBDA(Index e) { return search.nearest(point(middles, e)); });
-}
-
 /// `points` has one for each element.
 Reals distances_to(Stage1 const& stage1, Points const& points) {
   Nodes const nodes = stage1.nodes;
@@ -41,12 +34,15 @@ Reals element_areas(Nodes const& nodes) {
 } // namespace
 
 Influence::Influence(DensitySpace const& space, Complex wavenumber, Observer const& observer)
-    : space_(space), wavenumber_(wavenumber), takes_derivative_(observer.takes_derivative),
+    : space_(space), wavenumber_(wavenumber), kind_{observer.place,
+                                                    {},
+                                                    observer.takes_derivative,
+                                                    observer.factor},
       areas_(to_vector(element_areas(space.stage1.nodes))), distances_(space.elements()) {
   for (Resolution const& r : to_vector(space.stage1.resolution)) stretches_.push_back(r.stretch);
   if (observer.place == Observer::Place::points && !observer.points.empty()) {
     Points const points = to_points(observer.points);
-    Indices const nearest = nearest_to(element_middles(space.stage1.nodes), points);
+    Indices const nearest = nearest_of(points, element_middles(space.stage1.nodes));
     nearest_ = to_vector(nearest);
     distances_ = to_vector(distances_to(space.stage1, gather(points, nearest)));
   }
@@ -74,7 +70,7 @@ double Influence::of_degree(PartLayers const& layers, Index element, int degree,
                         std::abs(layers.double_layer[part]) * (1 + k * d) / (2 * r * r);
   double const effect = std::max(std::pow(cancelling, degree), least_share) * cell * cell * kernel;
   if (far_factor_ > 0) return effect * far_factor_;
-  return effect * std::exp(-wavenumber_.imag() * d) * (takes_derivative_ ? 2 / r + k : 1);
+  return effect * std::exp(-wavenumber_.imag() * d) * (kind_.takes_derivative ? 2 / r + k : 1);
 }
 
 std::vector<double> Influence::of_sizes(PartLayers const& layers, Rows const& sizes,
@@ -101,29 +97,36 @@ std::vector<double> Influence::of_tails(PartLayers const& layers, Reals const& e
   return effects;
 }
 
-// Each part acts like a sphere with the values' mean magnitude on it. A peak beside the observer
-// counts by itself.
+// A peak beside the observer counts by itself.
 double Influence::suggested_size(PartLayers const& layers, Values const& values) const {
   // A constant has no derivative, however small its element is.
   auto const local =
-      of_sizes(layers, sizes_by_degree(space_.stage1, values), takes_derivative_ ? 1 : 0);
-  double size = *std::max_element(local.begin(), local.end());
+      of_sizes(layers, sizes_by_degree(space_.stage1, values), kind_.takes_derivative ? 1 : 0);
   std::vector<double> nearest(space_.parts, infinity);
   for (Index e = 0; e < space_.elements(); ++e)
     nearest[space_.part_of[e]] = std::min(nearest[space_.part_of[e]], distances_[e]);
-  std::vector<double> const areas = areas_of(space_);
-  std::vector<double> const means = mean_magnitudes(space_, values);
-  double const k = std::abs(wavenumber_);
-  for (Index part = 0; part < space_.parts; ++part) {
+  return std::max(*std::max_element(local.begin(), local.end()),
+                  size_from_parts(space_, values, layers, wavenumber_, kind_, nearest));
+}
+
+double size_from_parts(PartNodes const& space, Values const& values, PartLayers const& layers,
+                       Complex wavenumber, Observer const& observer,
+                       std::vector<double> const& distances) {
+  std::vector<double> const areas = areas_of(space);
+  std::vector<double> const means = mean_magnitudes(space, values);
+  bool const is_at_infinity = observer.place == Observer::Place::infinity;
+  double const k = std::abs(wavenumber);
+  double size = 0;
+  for (Index part = 0; part < space.parts; ++part) {
     double const radius = radius_of_area(areas[part]);
-    double const d = nearest[part];
+    double const d = is_at_infinity ? 1e6 * radius : distances[part];
     double const decay = radius / (radius + d);
     double const radiating = std::min(1.0, k * radius);
     double own = means[part] * decay *
                  (std::abs(layers.single_layer[part]) * radius / (1 + k * radius) +
                   std::abs(layers.double_layer[part]) * (decay + radiating) / (2 + 2 * radiating));
-    own *= far_factor_ > 0 ? far_factor_ : std::exp(-wavenumber_.imag() * d);
-    size = std::max(size, own * (takes_derivative_ ? 1 / (radius + d) + k : 1));
+    own *= is_at_infinity ? observer.factor * d : std::exp(-wavenumber.imag() * d);
+    size = std::max(size, own * (observer.takes_derivative ? 1 / (radius + d) + k : 1));
   }
   return size;
 }

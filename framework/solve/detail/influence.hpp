@@ -16,7 +16,15 @@ struct Observer {
   bool takes_derivative = false;
   /// At infinity the output is this times the distance times the field.
   double factor = 1;
+
+  bool is_empty() const { return place == Place::points && points.empty(); }
 };
+
+/// The size that these layers of values suggest for an output, if each part acts like a sphere with
+/// their mean magnitude on it. `distances` are those of the parts from the observer's points.
+double size_from_parts(PartNodes const& space, Values const& values, PartLayers const& layers,
+                       Complex wavenumber, Observer const& observer,
+                       std::vector<double> const& distances);
 
 class Influence {
 public:
@@ -44,7 +52,7 @@ private:
 
   DensitySpace const& space_;
   Complex wavenumber_;
-  bool takes_derivative_;
+  Observer kind_;         // without its points
   double far_factor_ = 0; // 0 unless the observer is at infinity
   std::vector<double> stretches_;
   std::vector<double> areas_;

@@ -1,21 +1,21 @@
 // The one loop behind eval and solve: solve, measure, refine.
 #pragma once
 
-#include <kqbx/solve/detail/measurement.hpp>
+#include <kqbx/solve/detail/method.hpp>
 
 namespace kqbx::detail {
 
 struct SolvedProblem {
   Job job;
-  Formulation formulation;
-  Approximation result; // its report has the estimate
+  SharedField field;
+  SolveReport report; // with the estimate
   Measurement measurement;
   KnownOutputs known;
 
-  FieldOf field() const { return {job, formulation, result}; }
   Sampled sample(Points const& targets, Output output) const;
   Sampled sample_nodes(Output output) const;
-  std::vector<Complex> fluxes() const { return known.fluxes ? *known.fluxes : fluxes_of(field()); }
+  Values far_field(Points const& directions) const;
+  std::vector<Complex> fluxes() const { return known.fluxes ? *known.fluxes : field->fluxes(); }
 };
 
 SolvedProblem run_job(Job const& job);
@@ -24,5 +24,9 @@ SolvedProblem run_job(Job const& job);
 Job evaluation_job(std::shared_ptr<Kernel const> kernel, Geometry const& geometry,
                    Operator const& op, Side side, SurfaceData density, Accuracy accuracy,
                    Monitor* monitor);
+/// `output` is what is wanted at the goals' points. It throws if the problem cannot be solved.
+Job solve_job(Goals const& goals, std::shared_ptr<Kernel const> const& kernel,
+              Geometry const& geometry, Problem const& problem, SolveOptions const& options,
+              Monitor* monitor, Output output);
 
 } // namespace kqbx::detail

@@ -1,8 +1,7 @@
-// From the difference of two discretizations to the error of each output, and to its cause.
+// From the estimated error of an output to whether it meets the tolerance.
 #pragma once
 
 #include <kqbx/solve/detail/comparison.hpp>
-#include <kqbx/solve/detail/smoothness.hpp>
 
 namespace kqbx::detail {
 
@@ -20,21 +19,8 @@ struct MeasuredOutput {
   bool used_boundary_residual = false;
 };
 
-/// What refinement needs to know of an output.
-struct Advice {
-  /// The share of the error that refinement can lower, over what is allowed.
-  double miss = 0;
-  /// What is allowed, over the size that the density suggests. The FMM, the quadrature and GMRES
-  /// have to be as accurate.
-  double needed_precision = 1;
-  Observer observer;                          // of the targets that miss
-  std::vector<double> indicators;             // [element], its share in their error
-  Smoothness smoothness = Smoothness::smooth; // of the elements that have most of that
-};
-
 struct Measurement {
   std::vector<MeasuredOutput> outputs;
-  std::vector<Advice> advice; // [output]
   /// Whether the two discretizations disagree on how near a resonance is.
   bool has_unresolved_resonance = false;
   /// Those of the discretization that the result was compared with.
@@ -44,8 +30,42 @@ struct Measurement {
   Estimate worst() const;
 };
 
-/// The result is the finer one if that may be, and else the coarser.
-Measurement measure(Job const& job, Formulation const& formulation, Approximation const& coarser,
-                    Approximation const& finer, Comparison const& comparison);
+/// What a method has found out about one output.
+struct Findings {
+  Estimate estimate;    // of the error that refinement can lower; its scale is not needed
+  Estimate given;       // of the error that it cannot
+  double suggested = 0; // the size that the data suggest
+  /// The errors of the FMM and the quadrature go with the density, which may suggest much more.
+  double noisy = 0;
+  /// Those of the result and of the finer discretization, and the gain of the coarser.
+  double iteration_error = 0;
+  double gain = 1;
+  double coarser_gain = 1;
+};
+
+struct Assessment {
+  MeasuredOutput output;
+  /// The share of the error that refinement can lower, over what is allowed.
+  double miss = 0;
+  /// What is allowed, over the size that the density suggests. The FMM, the quadrature and GMRES
+  /// have to be as accurate.
+  double needed_precision = 1;
+};
+
+/// The size that an output is judged against.
+double scale_of(Job const& job, Difference const& d);
+Assessment assess(Job const& job, Difference const& d, Findings const& findings);
+
+/// What the input leaves open. `rounding` is that of a Neumann problem's constants.
+Estimate error_of_input(Job const& job, Formulation const& formulation, Difference const& d,
+                        double rounding);
+
+/// Takes the error and its cause, if it is larger.
+inline void raise_estimate(Estimate& e, double error, ErrorSource source, Vec3 const& where) {
+  if (error > e.error) e = {error, e.scale, source, where};
+}
+
+double root_sum_of_squares(std::vector<double> const& terms);
+Index place_of_largest(std::vector<double> const& values);
 
 } // namespace kqbx::detail

@@ -5,15 +5,6 @@
 namespace kqbx::detail {
 namespace {
 
-/// D' grows with the frequency that the elements can hold, so on a fine mesh a weaker coupling
-/// keeps the iterations few. A few elements that are a little smaller than the rest do no harm.
-double finest_frequency(DensitySpace const& space) {
-  std::vector<double> sizes;
-  for (Resolution const& r : to_vector(space.stage1.resolution)) sizes.push_back(r.stretch);
-  std::sort(sizes.begin(), sizes.end());
-  return space.degree() / std::min(sizes[sizes.size() / 2], 2 * sizes[0]);
-}
-
 /// [part], its region if that is small beside the wavelength, and else -1. Their constants are
 /// found with a standing wave, which solves only the isotropic equation.
 std::vector<Index> small_regions(Domain const& domain, std::vector<Index> regions) {
@@ -42,7 +33,9 @@ Formulation neumann_problem(Domain const& domain) {
   f.prescribed = Output::normal_derivative;
   f.representation = PartLayers::uniform(Operator::S(), domain.space.parts);
   f.data_layers = PartLayers::uniform({2, 0, Output::value}, domain.space.parts);
-  double const finest = finest_frequency(domain.space);
+  // D' grows with the frequency that the elements can hold, so on a fine mesh a weaker coupling
+  // keeps the iterations few.
+  double const finest = domain.tuning.finest_frequency;
   double const beta =
       domain.sign() * std::copysign(1 / std::max(std::abs(k.real()), finest), k.real());
   std::vector<double> const radii = domain.coupling_radii();

@@ -1,0 +1,190 @@
+#include <kqbx/cells/detail/near_matrix.hpp>
+
+namespace kqbx::detail {
+namespace {
+
+/// Writes sources whose strengths are the weights, and each one's argument along its line.
+struct WeightWriter {
+  Sources const& sources;
+  Reals const& arguments;
+  Matrix3 const& conormal;
+  AxisBasis inner;
+  AxisBasis outer;
+  Index next;
+  simd::Pack line_factor{};
+
+  KOKKOS_INLINE_FUNCTION void begin(simd::Pack t, double sign) {
+    line_factor = sign * outer.factor(t);
+  }
+  KOKKOS_FORCEINLINE_FUNCTION void add(LinePoints const& p) {
+    simd::Pack const factor = line_factor * inner.factor(p.t);
+    store_vectors(sources.positions, next, p.offset);
+    simd::store(&arguments(next), inner.argument(p.t));
+    if (sources.has_charges()) {
+      simd::store(&sources.charges(next, 0), factor * length_of(p.area));
+    } else {
+      store_vectors(sources.directions, next, conormal * p.area);
+      simd::store(&sources.dipoles(next, 0), factor);
+    }
+    next += simd::width;
+  }
+};
+
+void write_weights(NearZone const& near, PairBatch const& batch, CellSpace const& space,
+                   Matrix3 const& conormal, Reals const& arguments) {
+  for_each_task(
+      Exec{}, "kqbx::cells::weights", count(batch.pairs), 0, KOKKOS_LAMBDA(Index i, Scratch) {
+        PlannedPair const& pair = batch.pairs(i);
+        WeightWriter writer{batch.sources,
+                            arguments,
+                            conormal,
+                            space.along(near.mesh, pair.cell, pair.rule.inner),
+                            space.along(near.mesh, pair.cell, 1 - pair.rule.inner),
+                            batch.points_of(i).begin};
+        PairPoints(near.mesh, pair.cell, pair.rule, pair.far)
+            .generate(point(near.targets, pair.target), near.far.positions, near.goal.anisotropy,
+                      writer);
+      });
+}
+
+/// Sums the entries times the polynomials, first along the lines and then across them.
+template <int parts>
+void reduce_to_modes(CellMesh const& mesh, PairBatch const& batch, CellSpace const& space,
+                     Reals const& arguments, Rows const& entries, Rows const& integrals) {
+  using simd::Pack;
+  int const n = space.degree + 1;
+  for_each_task(
+      Exec{}, "kqbx::cells::reduce", count(batch.pairs), Scratch::bytes<Pack>(parts * n * n),
+      KOKKOS_LAMBDA(Index p, Scratch scratch) {
+        constexpr Index length = PairBatch::row_length;
+        PlannedPair const& pair = batch.pairs(p);
+        auto* const sums = scratch.take<Pack>(parts * n * n); // [outer][inner][part]
+        for (int k = 0; k < parts * n * n; ++k) sums[k] = Pack{};
+        AxisBasis const outer = space.along(mesh, pair.cell, 1 - pair.rule.inner);
+        Index next = batch.points_of(p).begin;
+        PairPoints(mesh, pair.cell, pair.rule, pair.far).for_each_pack([&](Pack t, int points) {
+          Pack line[parts * (max_cell_degree + 1)];
+          for (int k = 0; k < parts * n; ++k) line[k] = Pack{};
+          for (int k = 0; k < points; ++k, next += simd::width) {
+            Pack values[parts];
+            for (int a = 0; a < parts; ++a)
+              values[a] = simd::load(&entries(next / length * parts + a, next % length));
+            for_each_chebyshev(n - 1, simd::load(&arguments(next)), [&](int i, Pack mode) {
+              for (int a = 0; a < parts; ++a) line[i * parts + a] += mode * values[a];
+            });
+          }
+          for_each_chebyshev(n - 1, outer.argument(t), [&](int j, Pack mode) {
+            for (int k = 0; k < parts * n; ++k) sums[j * parts * n + k] += mode * line[k];
+          });
+        });
+        for (int j = 0; j < n; ++j) {
+          for (int i = 0; i < n; ++i) {
+            int const mode = pair.rule.inner == 0 ? i * n + j : j * n + i;
+            for (int a = 0; a < parts; ++a)
+              integrals(p, a * n * n + mode) = simd::lane_sum(sums[(j * n + i) * parts + a]);
+          }
+        }
+      });
+}
+
+Array<EntryRow> rows_over(Index points) {
+  return generate<EntryRow>(
+      "kqbx::cells::entry_rows", points / PairBatch::row_length, KOKKOS_LAMBDA(Index r) {
+        return EntryRow{0, r * PairBatch::row_length};
+      });
+}
+
+template <class Matrix> void keep_rows(PairBatch const& batch, Rows const& from, Matrix const& to) {
+  for_each(
+      "kqbx::cells::keep", count(batch.pairs), KOKKOS_LAMBDA(Index p) {
+        for (std::size_t k = 0; k < to.extent(1); ++k)
+          to(batch.first_pair + p, k) = static_cast<typename Matrix::value_type>(from(p, k));
+      });
+}
+
+template <class Matrix>
+void multiply_pairs(Matrix const& matrix, Csr<Index> const& near, int parts, Values const& modes,
+                    Values const& results) {
+  int const n = static_cast<int>(matrix.extent(1)) / parts;
+  for_each_uneven(
+      "kqbx::cells::multiply", near.rows(), KOKKOS_LAMBDA(Index t) {
+        Value totals[2] = {Value(0, 0), Value(0, 0)};
+        for (Offset p = near.starts(t); p < near.starts(t + 1); ++p) {
+          Value const* const x = &modes(Offset{near.entries(p)} * n);
+          for (int a = 0; a < parts; ++a) {
+            auto const* const row = &matrix(p, a * n);
+            Value even(0, 0), odd(0, 0); // two sums, which do not wait for each other
+            for (int k = 0; k + 1 < n; k += 2) {
+              even += static_cast<double>(row[k]) * x[k];
+              odd += static_cast<double>(row[k + 1]) * x[k + 1];
+            }
+            if (n % 2 == 1) even += static_cast<double>(row[n - 1]) * x[n - 1];
+            totals[a] += even + odd;
+          }
+        }
+        results(t) += totals[0] + Value(0, 1) * totals[1];
+      });
+}
+
+bool fits_single_precision(QuadratureGoal const& goal) { return goal.tolerance >= 3e-6; }
+
+} // namespace
+
+void integrate_modes(Kernel const& kernel, NearZone const& near, LayerSpace const& unknown,
+                     Stage const& timer,
+                     std::function<void(PairBatch const&, Rows const&)> const& use) {
+  constexpr Index length = PairBatch::row_length;
+  KernelTraits const traits = kernel.traits();
+  int const parts = parts_of(traits.scalar);
+  Centres const origin{Array<Ball>("kqbx::cells::origin", 1), iota(2),
+                       Points("kqbx::cells::origin", 1), 0};
+  bool const is_single = unknown.layer == Layer::single_layer;
+  Reals arguments;
+  Array<EntryRow> rows;
+  Rows entries;
+  Rows integrals;
+  for_each_batch(near, {traits.scalar, is_single, !is_single}, timer, [&](PairBatch const& batch) {
+    if (Index const room = count(batch.sources.positions); room != count(arguments)) {
+      arguments = Reals("kqbx::cells::arguments", room);
+      rows = rows_over(room);
+      entries = Rows("kqbx::cells::entries", count(rows) * parts, length);
+    }
+    if (count(batch.pairs) > count(integrals))
+      integrals = uninitialized<Rows>("kqbx::cells::integrals", 2 * count(batch.pairs),
+                                      parts * unknown.space.per_cell());
+    write_weights(near, batch, unknown.space, traits.conormal, arguments);
+    kernel.entries(Exec{}, batch.sources, origin,
+                   {Quantity::value, false, slice(rows, 0, (batch.points + length - 1) / length),
+                    length, entries});
+    parts == 1 ? reduce_to_modes<1>(near.mesh, batch, unknown.space, arguments, entries, integrals)
+               : reduce_to_modes<2>(near.mesh, batch, unknown.space, arguments, entries, integrals);
+    use(batch, integrals);
+  });
+}
+
+double NearMatrix::bytes(NearZone const& near, CellSpace const& space, Scalar scalar) {
+  return static_cast<double>(near.near.entries.size()) * space.per_cell() * parts_of(scalar) *
+         (fits_single_precision(near.goal) ? 4.0 : 8.0);
+}
+
+NearMatrix::NearMatrix(Kernel const& kernel, NearZone const& near, LayerSpace const& unknown,
+                       Monitor* monitor)
+    : near_(near.near), parts_(parts_of(kernel.traits().scalar)) {
+  Stage const timer(monitor, "store_near_field");
+  std::size_t const pairs = near.near.entries.size();
+  int const columns = parts_ * unknown.space.per_cell();
+  bool const is_single = fits_single_precision(near.goal);
+  singles_ =
+      uninitialized<decltype(singles_)>("kqbx::cells::matrix", is_single ? pairs : 0, columns);
+  doubles_ = uninitialized<Rows>("kqbx::cells::matrix", is_single ? 0 : pairs, columns);
+  integrate_modes(kernel, near, unknown, timer, [&](PairBatch const& batch, Rows const& integrals) {
+    is_single ? keep_rows(batch, integrals, singles_) : keep_rows(batch, integrals, doubles_);
+  });
+}
+
+void NearMatrix::add(Values const& modes, Values const& results) const {
+  singles_.size() > 0 ? multiply_pairs(singles_, near_, parts_, modes, results)
+                      : multiply_pairs(doubles_, near_, parts_, modes, results);
+}
+
+} // namespace kqbx::detail

@@ -1,0 +1,46 @@
+// The near field of one layer as a matrix, by Kernel::entries.
+#pragma once
+
+#include <kqbx/cells/detail/near_sums.hpp>
+
+namespace kqbx::detail {
+
+enum class Layer { single_layer, double_layer };
+
+/// One layer of the functions of one space.
+struct LayerSpace {
+  Layer layer = Layer::single_layer;
+  CellSpace space;
+
+  CellLayers of(Values const& modes) const {
+    CellFunction const function{space, modes};
+    return layer == Layer::single_layer ? CellLayers{function, {}} : CellLayers{{}, function};
+  }
+};
+
+/// Calls use(batch, integrals) for all pairs in turn. The integrals are [pair][part][i][j]: those
+/// of the kernel times each of the space's functions on the cell, less the far sources.
+void integrate_modes(Kernel const& kernel, NearZone const& near, LayerSpace const& unknown,
+                     Stage const& timer,
+                     std::function<void(PairBatch const&, Rows const&)> const& use);
+
+/// What add_near_sums does for values, kept for many densities.
+class NearMatrix {
+public:
+  static double bytes(NearZone const& near, CellSpace const& space, Scalar scalar);
+
+  NearMatrix(Kernel const& kernel, NearZone const& near, LayerSpace const& unknown,
+             Monitor* monitor);
+
+  /// Adds the product with a function's modes.
+  void add(Values const& modes, Values const& results) const;
+
+private:
+  Csr<Index> near_;
+  int parts_;
+  // [pair][part][mode]; one of the two is empty
+  Kokkos::View<float**, Kokkos::LayoutRight, Memory> singles_;
+  Rows doubles_;
+};
+
+} // namespace kqbx::detail

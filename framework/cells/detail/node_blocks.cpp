@@ -1,0 +1,327 @@
+#include <kqbx/cells/detail/node_blocks.hpp>
+#include <kqbx/core/detail/matrix3.hpp>
+
+#include <algorithm>
+
+namespace kqbx::detail {
+namespace {
+
+using BlockLevel = NodeBlocks::Level;
+
+/// Fewer blocks than this overlap enough to need no level above.
+constexpr Index fewest_conductors = 16;
+
+struct BlockShape {
+  Index largest = 0; // of the own members
+  Overlap overlap = Overlap::none;
+
+  Index most_members() const { return overlap == Overlap::none ? largest : 2 * largest; }
+};
+
+/// With a high degree, a block has to hold the few cells around an edge or a corner. The cells of a
+/// fine mesh are alike and need no overlap, which would take four times the memory.
+BlockShape block_shape(Index nodes, int degree) {
+  Index const largest = std::clamp(4 * math::square(degree + 1), 96, 380);
+  if (nodes <= (degree < 2 ? 15'000 : 200'000)) return {largest, Overlap::doubling};
+  return {degree < 2 ? 48 : largest, Overlap::none};
+}
+
+BlockLevel level_of(Points const& points, BlockShape const& shape, int parts) {
+  PointBlocks const blocks = blocks_of_points(points, shape.largest, shape.overlap);
+  Index const n = blocks.members.rows();
+  Offsets const starts = generate<Offset>(
+      "kqbx::blocks::matrix_starts", n + 1, KOKKOS_LAMBDA(Index b) {
+        return b < n ? parts * math::square(blocks.members.row(b).size()) : 0;
+      });
+  Offset const entries = counts_to_starts(starts);
+  return {blocks,
+          starts,
+          parts,
+          Array<float>("kqbx::blocks::matrices", entries),
+          Values("kqbx::blocks::of_one", count(points)),
+          Values("kqbx::blocks::capacities", n),
+          Values("kqbx::blocks::elastances", n),
+          Values("kqbx::blocks::potentials", count(points)),
+          Values("kqbx::blocks::charges", count(points))};
+}
+
+/// The kernel's principal part, with a wave or a decay. It stands in where entries matter little.
+struct ModelKernel {
+  Matrix3 metric;  // the inverse of the conormal matrix
+  double strength; // of 1 / r
+  Value rate;      // of the exponential
+
+  KOKKOS_INLINE_FUNCTION Value operator()(Vec3 const& offset, double squared_blur) const {
+    double const squared = dot(offset, metric * offset);
+    Value const wave = rate == Value(0, 0) ? Value(1, 0) : Kokkos::exp(math::sqrt(squared) * rate);
+    return (strength / math::sqrt(squared + squared_blur)) * wave;
+  }
+};
+
+ModelKernel model_of(KernelTraits const& traits, double jump) {
+  return {inverse_of(traits.conormal), jump / (4 * pi * std::sqrt(determinant_of(traits.conormal))),
+          to_value(Complex(0, 1) * traits.wavenumber)};
+}
+
+KOKKOS_INLINE_FUNCTION void set_entry(BlockLevel const& level, Index block, Index row, Index column,
+                                      Value const& entry) {
+  for (int part = 0; part < level.parts; ++part)
+    level.entry(block, row, part, column) = static_cast<float>(part_of(entry, part));
+}
+
+/// With elastances, the members are conductors. The blur keeps their matrix positive definite.
+void fill_with_model(BlockLevel const& level, Points const& points, Values const& elastances,
+                     ModelKernel const& model) {
+  for_each_task(
+      Exec{}, "kqbx::blocks::model", level.members.rows(), 0, KOKKOS_LAMBDA(Index b, Scratch) {
+        bool const are_conductors = count(elastances) > 0;
+        auto const blur = [&](Index k) {
+          return are_conductors
+                     ? 0.75 * math::square(model.strength) / squared_magnitude(elastances(k))
+                     : 1e-60;
+        };
+        auto const row = level.members.row(b);
+        for (Index i = 0; i < row.size(); ++i) {
+          for (Index j = 0; j < row.size(); ++j)
+            set_entry(
+                level, b, i, j,
+                model(point(points, row[i]) - point(points, row[j]), blur(row[i]) + blur(row[j])));
+          if (are_conductors) set_entry(level, b, i, i, elastances(row[i]));
+        }
+      });
+}
+
+/// [own node], the cells within `reach` of their size that have a node in one of its blocks.
+Csr<Index> cells_in_blocks(BlockLevel const& level, NearZone const& near, Range own, int per_cell,
+                           double reach) {
+  return build_csr<Index>(
+      "kqbx::blocks::cells", own.size(), KOKKOS_LAMBDA(Index i, RowWriter<Index> & row) {
+        for (Index const cell : near.near.row(i)) {
+          CellBox const& box = near.mesh.boxes(cell);
+          if (box.distance(point(near.targets, i)) > reach * box.size()) continue;
+          Range const nodes = Range{cell * per_cell, (cell + 1) * per_cell}.within(own);
+          bool is_shared = false;
+          for (Index j = nodes.begin; j < nodes.end && !is_shared; ++j) {
+            for (Index const theirs : level.blocks.row(j)) {
+              for (Index const ours : level.blocks.row(i)) is_shared = is_shared || ours == theirs;
+            }
+          }
+          if (is_shared) row.add(cell);
+        }
+      });
+}
+
+/// `table` is the transpose of the chebyshev_table, and takes integrals of modes to those of nodes.
+void fill_with_integrals(BlockLevel const& level, PairBatch const& batch, Rows const& integrals,
+                         Rows const& table, Range own, Reals const& charges_of_ones,
+                         double diagonal) {
+  int const n = count(table) * count(table);
+  for_each_uneven(
+      "kqbx::blocks::integrals", count(batch.pairs), KOKKOS_LAMBDA(Index p) {
+        for (int part = 0; part < level.parts; ++part)
+          transform_square(table, &integrals(p, part * n));
+        Index const i = batch.pairs(p).target;
+        Index const first = batch.pairs(p).cell * n - own.begin;
+        for (Index const b : level.blocks.row(i)) {
+          Index const row = level.place_in(b, i);
+          for (Index j = math::max(first, 0); j < math::min(first + n, own.size()); ++j) {
+            Index const column = level.place_in(b, j);
+            if (column < 0) continue;
+            Value const integral(integrals(p, j - first),
+                                 level.parts > 1 ? integrals(p, n + j - first) : 0.0);
+            set_entry(level, b, row, column,
+                      (integral + (i == j ? diagonal : 0.0)) / charges_of_ones(j));
+          }
+        }
+      });
+}
+
+/// Gauss-Jordan elimination in place. It needs no exchange of rows, since the matrices are near to
+/// definite ones.
+template <class T> KOKKOS_INLINE_FUNCTION void invert_in_place(int n, T* a) {
+  for (int k = 0; k < n; ++k) {
+    T* const pivot_row = a + k * n;
+    T const inverse = T(1.0) / pivot_row[k];
+    pivot_row[k] = 1;
+    for (int j = 0; j < n; ++j) pivot_row[j] *= inverse;
+    for (int i = 0; i < n; ++i) {
+      if (i == k) continue;
+      T const factor = a[i * n + k];
+      a[i * n + k] = 0;
+      for (int j = 0; j < n; ++j) a[i * n + j] -= factor * pivot_row[j];
+    }
+  }
+}
+
+KOKKOS_INLINE_FUNCTION Value row_times(BlockLevel const& level, Index block, Index i,
+                                       Value const* x) {
+  Value sums[2] = {Value(0, 0), Value(0, 0)};
+  Index const n = level.members.row(block).size();
+  for (int part = 0; part < level.parts; ++part) {
+    float const* const entries = &level.entry(block, i, part, 0);
+    for (Index j = 0; j < n; ++j) sums[part] += static_cast<double>(entries[j]) * x[j];
+  }
+  return sums[0] + Value(0, 1) * sums[1];
+}
+
+/// The mean of term(place) over a block's own members, weighted by their charges.
+template <class T, class Term>
+KOKKOS_INLINE_FUNCTION T block_mean(BlockLevel const& level, Index block, Term const& term) {
+  auto const row = level.members.row(block);
+  T total{};
+  double weights = 0;
+  for (Index i = 0; i < row.size(); ++i) {
+    if (level.owners(row[i]) != block) continue;
+    double const weight = math::sqrt(squared_magnitude(level.of_one(row[i])));
+    total += weight * term(i);
+    weights += weight;
+  }
+  return (1 / weights) * total;
+}
+
+/// T is double or Value. It returns the centres of the blocks' charges.
+template <class T>
+Points invert_blocks(BlockLevel const& level, Points const& points, Index largest) {
+  auto centres = uninitialized<Points>("kqbx::blocks::centres", level.members.rows());
+  constexpr int parts = std::is_same_v<T, double> ? 1 : 2;
+  for_each_task(
+      Exec{}, "kqbx::blocks::invert", level.members.rows(),
+      Scratch::bytes<T>(largest * largest) + Scratch::bytes<Value>(largest),
+      KOKKOS_LAMBDA(Index b, Scratch scratch) {
+        auto const row = level.members.row(b);
+        int const n = row.size();
+        T* const a = scratch.take<T>(n * n);
+        auto* const own_charges = scratch.take<Value>(n);
+        auto const for_each_number = [&](auto const& visit) {
+          for (int k = 0; k < parts * n; ++k) {
+            auto* const numbers = reinterpret_cast<double*>(a + k / parts * n) + k % parts;
+            float* const stored = &level.entry(b, k / parts, k % parts, 0);
+            for (int j = 0; j < n; ++j) visit(numbers[j * parts], stored[j]);
+          }
+        };
+        for_each_number([](double& number, float stored) { number = stored; });
+        invert_in_place(n, a);
+        for (int i = 0; i < n; ++i) {
+          own_charges[i] = 0;
+          if (level.owners(row[i]) != b) continue;
+          for (int j = 0; j < n; ++j) own_charges[i] += a[i * n + j];
+          level.capacities(b) += level.of_one(row[i]) = own_charges[i];
+        }
+        level.elastances(b) =
+            block_mean<Value>(level, b,
+                              [&](Index i) { return row_times(level, b, i, own_charges); }) /
+            level.capacities(b);
+        set_point(centres, b,
+                  block_mean<Vec3>(level, b, [&](Index i) { return point(points, row[i]); }));
+        for_each_number([](double number, float& stored) { stored = static_cast<float>(number); });
+      });
+  return centres;
+}
+
+/// Each block by itself. `means` gets its mean potential, if there is a level above.
+void solve_blocks(BlockLevel const& level, Index largest, Values const& means) {
+  for_each_task(
+      Exec{}, "kqbx::blocks::solve", level.members.rows(), Scratch::bytes<Value>(largest),
+      KOKKOS_LAMBDA(Index b, Scratch scratch) {
+        auto const row = level.members.row(b);
+        auto* const potentials = scratch.take<Value>(row.size());
+        for (Index i = 0; i < row.size(); ++i) potentials[i] = level.potentials(row[i]);
+        for (Index i = 0; i < row.size(); ++i) {
+          if (level.owners(row[i]) == b) level.charges(row[i]) = row_times(level, b, i, potentials);
+        }
+        if (count(means) > 0)
+          means(b) = block_mean<Value>(level, b, [&](Index i) { return potentials[i]; });
+      });
+}
+
+/// Replaces the charge that each block's mean potential gave it by what the level above has found.
+void correct_blocks(BlockLevel const& level, BlockLevel const& above) {
+  for_each(
+      "kqbx::blocks::correct", count(level.charges), KOKKOS_LAMBDA(Index i) {
+        Index const b = level.owners(i);
+        level.charges(i) +=
+            level.of_one(i) * (above.charges(b) / level.capacities(b) - above.potentials(b));
+      });
+}
+
+Reals charges_of_nodes(CellMesh const& mesh, CellSpace const& space, Nodes const& nodes,
+                       Range own) {
+  auto const points = node_points(mesh, space, {0, mesh.size()});
+  return generate<double>(
+      "kqbx::blocks::node_charges", own.size(), KOKKOS_LAMBDA(Index i) {
+        return nodes.weights(own.begin + i) * space.factor(mesh, points(own.begin + i));
+      });
+}
+
+} // namespace
+
+double NodeBlocks::bytes(Index nodes, int degree, Scalar scalar) {
+  BlockShape const shape = block_shape(nodes, degree);
+  double const entries = math::square(1.0 * shape.most_members()) / shape.largest;
+  return nodes * (0.8 * entries * parts_of(scalar) * sizeof(float) + 100);
+}
+
+NodeBlocks::NodeBlocks(CellSetting const& setting, CellPotential const& potential,
+                       LayerSpace const& unknown, Nodes const& nodes, double jump,
+                       double diagonal) {
+  Stage const timer(setting.monitor, "preconditioner");
+  Range const own{std::min(potential.own_targets().begin, nodes.size()),
+                  std::min(potential.own_targets().end, nodes.size())};
+  if (own.empty()) return;
+  NearZone near = potential.near_field();
+  CellSpace const& space = unknown.space;
+  bool const is_single = unknown.layer == Layer::single_layer;
+  charges_of_ones_ = is_single ? charges_of_nodes(near.mesh, space, nodes, own)
+                               : to_array("kqbx::blocks::ones", std::vector(own.size(), 1.0));
+  KernelTraits const traits = setting.kernel->traits();
+  int const parts = parts_of(traits.scalar);
+  BlockShape const shape = block_shape(nodes.size(), space.degree);
+  most_members_ = shape.most_members();
+  ModelKernel model = model_of(traits, jump);
+
+  Points points = gather(nodes.positions, iota(own));
+  levels_.push_back(level_of(points, shape, parts));
+  if (is_single) fill_with_model(levels_[0], points, {}, model);
+  near.near = cells_in_blocks(levels_[0], near, own, space.per_cell(),
+                              is_single && space.degree < 2 ? 0.25 : 1);
+  near.goal.tolerance =
+      std::max(near.goal.tolerance, std::pow(0.1, std::min(2 + (space.degree + 1) / 3, 4)));
+  near.far = {};
+  auto const to_modes = on_host(chebyshev_table(space.degree));
+  Rows const table = tabulate<Rows>("kqbx::blocks::table", space.degree + 1, space.degree + 1,
+                                    [&](Index mode, Index node) { return to_modes(node, mode); });
+  // The diagonal is raised a little, since a block may hold a whole body and its null space.
+  integrate_modes(*setting.kernel, near, unknown, timer,
+                  [&](PairBatch const& batch, Rows const& integrals) {
+                    fill_with_integrals(levels_[0], batch, integrals, table, own, charges_of_ones_,
+                                        is_single ? 0 : 1.02 * diagonal);
+                  });
+
+  // Conductors that are a wavelength apart tell little of each other.
+  model.rate = -std::abs(traits.wavenumber);
+  for (;;) {
+    points = parts == 1 ? invert_blocks<double>(levels_.back(), points, most_members_)
+                        : invert_blocks<Value>(levels_.back(), points, most_members_);
+    if (count(points) < fewest_conductors || !is_single) return;
+    Values const elastances = levels_.back().elastances;
+    levels_.push_back(level_of(points, {most_members_, Overlap::none}, parts));
+    fill_with_model(levels_.back(), points, elastances, model);
+  }
+}
+
+void NodeBlocks::apply(Values const& potentials, Values const& densities) const {
+  Kokkos::deep_copy(densities, potentials);
+  if (levels_.empty()) return;
+  Reals const ones = charges_of_ones_;
+  Kokkos::deep_copy(levels_[0].potentials, slice(potentials, 0, count(ones)));
+  for (std::size_t l = 0; l < levels_.size(); ++l)
+    solve_blocks(levels_[l], most_members_,
+                 l + 1 < levels_.size() ? levels_[l + 1].potentials : Values{});
+  for (std::size_t l = levels_.size() - 1; l > 0; --l) correct_blocks(levels_[l - 1], levels_[l]);
+  Values const charges = levels_[0].charges;
+  for_each(
+      "kqbx::blocks::densities", count(ones),
+      KOKKOS_LAMBDA(Index i) { densities(i) = charges(i) / ones(i); });
+}
+
+} // namespace kqbx::detail

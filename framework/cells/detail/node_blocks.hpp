@@ -1,0 +1,53 @@
+// A preconditioner for equations on cells.
+//
+// Nodes that are near each other form a block, whose part of the operator is inverted. Blocks
+// overlap, and each node takes its result from its own (restricted additive Schwarz). That deals
+// with thin cells, sharp edges and thin walls. It is all that a double layer needs.
+//
+// For a single layer it finds how charge spreads within each block. How much charge each has is
+// left to the next level, on which every block is one small conductor, and so on.
+#pragma once
+
+#include <kqbx/cells/detail/cell_potential.hpp>
+#include <kqbx/cells/detail/overlapping_blocks.hpp>
+
+namespace kqbx::detail {
+
+/// Each rank treats its own nodes alone.
+class NodeBlocks {
+public:
+  NodeBlocks() = default;
+  /// The first of the potential's targets are the unknown's `nodes`. `jump` is the kernel's
+  /// double_layer_jump, and a double layer has `diagonal` times the identity added.
+  NodeBlocks(CellSetting const& setting, CellPotential const& potential, LayerSpace const& unknown,
+             Nodes const& nodes, double jump, double diagonal);
+
+  /// At this rank's targets. Those that are no nodes keep their values.
+  void apply(Values const& potentials, Values const& densities) const;
+
+  static double bytes(Index nodes, int degree, Scalar scalar);
+
+  /// Its members are nodes, or the blocks of the level below.
+  struct Level : PointBlocks {
+    Offsets starts; // [block + 1], into the matrices
+    int parts = 1;
+    Array<float>
+        matrices;      // [block][row][part][column]: potentials of charges, and then the inverse
+    Values of_one;     // [member], its charge when all of its block has the potential 1
+    Values capacities; // [block], the sum of those over its own members
+    Values elastances; // [block], the mean potential of a unit charge that is spread like that
+    Values potentials; // [member]
+    Values charges;
+
+    KOKKOS_INLINE_FUNCTION float& entry(Index block, Index row, int part, Index column) const {
+      return matrices(starts(block) + (row * parts + part) * members.row(block).size() + column);
+    }
+  };
+
+private:
+  std::vector<Level> levels_;
+  Index most_members_ = 0; // of a block
+  Reals charges_of_ones_;  // [own node], the member's charge for a density of 1
+};
+
+} // namespace kqbx::detail

@@ -1,0 +1,29 @@
+// Layer potentials on cells at any targets, with their limits at those on the surface.
+#pragma once
+
+#include <kqbx/cells/detail/cell_potential.hpp>
+#include <kqbx/cells/detail/cell_targets.hpp>
+
+namespace kqbx::detail {
+
+struct LayersOnCells {
+  CellSetting setting;
+  CellMesh mesh;
+  CellLayers layers;
+  double jump = 1; // the kernel's double_layer_jump
+  int degree = 0;  // of the discretization, which the error of a limit falls with
+};
+
+struct CellSums {
+  Table values; // [target][column], on all ranks
+  PlanSize size;
+  FmmParameters fmm;
+};
+
+/// Collective. `side` is for targets on the surface. On an edge or a vertex, it is approached along
+/// the service's normal.
+CellSums sum_layers(LayersOnCells const& field, SurfaceLocator const& locator,
+                    Points const& targets, Array<Service> const& services, Side side,
+                    Quantity quantity);
+
+} // namespace kqbx::detail

@@ -1,0 +1,245 @@
+#include <kqbx/cells/detail/cell_data.hpp>
+#include <kqbx/refine/detail/graded_balls.hpp>
+#include <kqbx/solve/detail/direct/cauchy_data.hpp>
+#include <kqbx/solve/detail/direct/cell_equation.hpp>
+#include <kqbx/solve/detail/direct/cell_field.hpp>
+
+#include <algorithm>
+
+namespace kqbx::detail {
+namespace {
+
+/// The quadrature at targets is so many times tighter than that of the equation. A target has the
+/// same place in both discretizations, and so may get the same error in both.
+constexpr double cell_target_margin = 10;
+
+Indices cells_of(Array<CellFoot> const& feet) {
+  return generate<Index>(
+      "kqbx::cells::beside", count(feet), KOKKOS_LAMBDA(Index t) { return feet(t).point.cell; });
+}
+
+Array<CellPoint> points_of(Array<CellFoot> const& feet) {
+  return generate<CellPoint>(
+      "kqbx::cells::foot_points", count(feet), KOKKOS_LAMBDA(Index t) { return feet(t).point; });
+}
+
+/// The targets on those parts that are marked, or all others.
+Indices targets_on(CellMesh const& mesh, Array<Service> const& services,
+                   Array<CellFoot> const& feet, Indices const& marks, bool are_on) {
+  return select(
+      "kqbx::cells::targets_on", count(feet), KOKKOS_LAMBDA(Index t) {
+        return are_on == (services(t).location == Location::on_surface && feet(t).point.cell >= 0 &&
+                          marks(mesh.tile_of(feet(t).point.cell).part) != 0);
+      });
+}
+
+/// Moves the targets on the surface onto the cells, which may lie a little beside it.
+Points onto_cells(CellMesh const& mesh, Points const& targets, Array<Service> const& services,
+                  Array<CellFoot> const& feet) {
+  auto moved = uninitialized<Points>("kqbx::cells::targets", count(targets));
+  for_each(
+      "kqbx::cells::onto_cells", count(targets), KOKKOS_LAMBDA(Index t) {
+        bool const moves = services(t).location == Location::on_surface &&
+                           feet(t).point.cell >= 0 && feet(t).distance > mesh.rounding / 16;
+        set_point(moved, t, moves ? mesh.frame(feet(t).point).position : point(targets, t));
+      });
+  return moved;
+}
+
+void write_rows(Table const& from, Indices const& rows, Table const& to) {
+  for_each(
+      "kqbx::cells::write_rows", count(rows), KOKKOS_LAMBDA(Index i) {
+        for (std::size_t k = 0; k < from.extent(1); ++k) to(rows(i), k) = from(i, k);
+      });
+}
+
+Table normal_derivatives(Table const& gradients, Array<Service> const& services,
+                         Matrix3 const& conormal) {
+  return as_table(generate<Value>(
+      "kqbx::cells::normal_derivatives", count(services), KOKKOS_LAMBDA(Index t) {
+        Vec3 const n = conormal * services(t).normal;
+        return n.x * gradients(t, 1) + n.y * gradients(t, 2) + n.z * gradients(t, 3);
+      }));
+}
+
+/// In the domain beside each cell's corners and middle, where its error is largest, and some at a
+/// distance.
+Points probes_beside(CellMesh const& mesh, double sign, double least_height, Reals const& radii) {
+  constexpr int near = 5;
+  constexpr int far = 3;
+  Index const step = mesh.size() / 64 + 1;
+  Index const distant = (mesh.size() + step - 1) / step;
+  auto probes = uninitialized<Points>("kqbx::cells::probes", near * mesh.size() + far * distant);
+  for_each(
+      "kqbx::cells::probes", count(probes), KOKKOS_LAMBDA(Index i) {
+        Index const j = i - near * mesh.size();
+        int const corner = j < 0 ? i % near : near - 1;
+        CellPoint p{j < 0 ? i / near : j / far * step, {0.47, 0.54}};
+        for (int k = 0; corner < 4 && k < 2; ++k) p.t[k] = (corner >> k & 1) == 0 ? 0.004 : 0.996;
+        Frame<double> const f = mesh.frame(p);
+        double const height =
+            j < 0 ? math::max(1e-4 * math::min(norm(f.du), norm(f.dv)), least_height)
+                  : 0.1 * math::pow(3.0, 1.0 * (j % far)) * radii(mesh.tile_of(p.cell).part);
+        set_point(probes, i, f.position + sign * height * normalized(mesh.area_vector(p.cell, f)));
+      });
+  return probes;
+}
+
+} // namespace
+
+FieldFacts CellField::facts() const {
+  return {MethodKind::direct,
+          mesh().size(),
+          count(solution_.unknown.modes),
+          solution_.report,
+          solution_.iteration_error,
+          largest(solution_.data.modes),
+          solution_.response.gain};
+}
+
+LayersOnCells CellField::layers() const {
+  CellProblem const& p = *problem_;
+  CellLevel const& level = solution_.level;
+  LayersOnCells field{setting_for(p.job, level.degree, level.tolerance / cell_target_margin),
+                      mesh(),
+                      {},
+                      p.jump,
+                      level.degree};
+  auto const times = [&](CellFunction const& function, Complex factor) {
+    return times_by_cell(function, std::vector(mesh().size(), factor));
+  };
+  if (p.unknown == Unknown::none || p.unknown == Unknown::density) {
+    PartLayers const& factors = p.formulation.representation;
+    CellFunction const& density = p.unknown == Unknown::none ? solution_.data : solution_.unknown;
+    field.layers = {times_by_cell(density, parts().by_element(factors.single_layer)),
+                    times_by_cell(density, parts().by_element(factors.double_layer))};
+    return field;
+  }
+  double const factor = p.sign() / p.jump;
+  field.layers = {times(p.unknown == Unknown::flux ? solution_.unknown : solution_.data, -factor),
+                  times(p.unknown == Unknown::flux ? double_layer_of_data(p, mesh(), solution_.data)
+                                                   : solution_.unknown,
+                        factor)};
+  return field;
+}
+
+Sampled CellField::served_by(Points const& targets, Array<Service> const& services,
+                             Output output) const {
+  CellProblem const& p = *problem_;
+  Array<CellFoot> const feet = feet_near(mesh(), targets);
+  Quantity const quantity =
+      output == Output::value ? Quantity::value : Quantity::value_and_gradient;
+  Table values("kqbx::potential", count(targets), components_of(quantity));
+
+  // On the surface a solve knows its solution without a sum. Green's formula knows the
+  // gradient too, unless the surface is a screen.
+  std::vector<Index> is_known(p.parts());
+  for (Index part = 0; part < p.parts(); ++part)
+    is_known[part] = p.job.is_solve() && (output == Output::value ||
+                                          (p.is_closed(part) && p.unknown != Unknown::density))
+                         ? 1
+                         : 0;
+  Indices const marks = to_array("kqbx::cells::known_parts", is_known);
+  Indices const known = targets_on(mesh(), services, feet, marks, true);
+  Matrix3 const conormal = p.job.kernel->traits().conormal;
+  CellFunction const& data = solution_.data;
+  write_from_cauchy_data(mesh(),
+                         {p.unknown == Unknown::trace ? solution_.unknown : data,
+                          p.unknown == Unknown::trace ? data : solution_.unknown, conormal},
+                         feet, known, values);
+  if (p.job.prescribed == Output::value && count(known) > 0)
+    write_rows(as_table(sample_at_points(mesh(), p.data(), points_of(gather(feet, known)))), known,
+               values);
+
+  CellSums sums{{}, solution_.report.size, solution_.report.parameters.fmm};
+  if (Indices const others = targets_on(mesh(), services, feet, marks, false); count(others) > 0) {
+    sums =
+        sum_layers(layers(), p.locator, gather(onto_cells(mesh(), targets, services, feet), others),
+                   gather(services, others), p.side(), quantity);
+    write_rows(sums.values, others, values);
+  }
+  if (output == Output::normal_derivative) values = normal_derivatives(values, services, conormal);
+  return {targets, output, values, services, cells_of(feet), {}, sums.size, sums.fmm};
+}
+
+Sampled CellField::at(Points const& targets, Output output) const {
+  CellProblem const& p = *problem_;
+  Array<Service> const all = [&] {
+    Stage const timer(p.job.monitor, "association");
+    return p.job.is_solve() || output == Output::normal_derivative
+               ? p.locator.locate(targets)
+               : p.locator.locate_on_surface(targets);
+  }();
+  if (!p.job.is_solve()) return served_by(targets, all, output);
+  return sample_within_domain(targets, all, p.side(),
+                              [&](Points const& points, Array<Service> const& services) {
+                                return served_by(points, services, output);
+                              });
+}
+
+// They only carry values, so they need not resolve an edge. A fine mesh is picture enough as it is.
+Stage1 const& CellField::triangles() const {
+  Job job = problem_->job;
+  if (problem_->triangles) return *problem_->triangles;
+  job.geometry.surface.ranks = {}; // One rank may ask alone.
+  Index const elements = job.geometry.surface.size();
+  RefinementParameters r =
+      parameters_for(1e-2, elements > 5000 ? 1 : 4, job.kernel->traits()).refinement;
+  r.max_elements = Index{1} << 27;
+  r.max_stretch = std::max(r.max_stretch, 1 / std::abs(job.kernel->traits().wavenumber));
+  if (elements < 200) {
+    std::vector<double> const own = areas();
+    r.max_stretch =
+        std::min(r.max_stretch, radius_of_area(*std::max_element(own.begin(), own.end())));
+  }
+  Stage1 made =
+      with_graded_balls(refine_sizes(job.geometry.surface, r, {}, job.monitor), {}, job.monitor);
+  made.input.ranks = made.surface.ranks = problem_->job.ranks();
+  return problem_->triangles.emplace(made);
+}
+
+Values CellField::far_field(Points const& directions) const {
+  Stage const timer(problem_->job.monitor, "far_field");
+  LayersOnCells const field = layers();
+  return far_field_of_sources(problem_->job, far_sources(field.setting, mesh(), field.layers),
+                              directions);
+}
+
+std::vector<Complex> CellField::integrals_of_parts(CellFunction const& function) const {
+  return sums_by_part(parts(), integrate_cells(mesh(), function));
+}
+
+std::vector<Complex> CellField::fluxes() const {
+  CellProblem const& p = *problem_;
+  auto integrals =
+      integrals_of_parts(p.unknown == Unknown::trace ? solution_.data : solution_.unknown);
+  if (p.unknown != Unknown::density) return integrals;
+  if (!fluxes_follow_from_charges(p.job.kernel->traits()))
+    throw InputError("the data jump, and then this kernel's fluxes have to be among the goals");
+  return fluxes_of_density(p.job, p.formulation, integrals, p.jump);
+}
+
+std::vector<double> CellField::areas() const {
+  std::vector<double> result;
+  for (Complex const area :
+       integrals_of_parts({{}, to_values(std::vector<Complex>(mesh().size(), 1))}))
+    result.push_back(area.real());
+  return result;
+}
+
+Points CellField::probes() const {
+  std::vector<double> radii = areas();
+  for (double& radius : radii) radius = radius_of_area(radius);
+  return probes_beside(mesh(), problem_->sign(), 4 * (mesh().rounding + 2 * problem_->departure),
+                       to_array("kqbx::cells::radii", radii));
+}
+
+Values CellField::density_of_screens() const {
+  CellLayers const own = layers().layers;
+  if (own.double_layer.exists())
+    throw InputError("closed bodies beside screens have no one density: they take both layers");
+  return values_at(mesh(), own.single_layer,
+                   points_of(feet_near(mesh(), triangles().nodes.positions)));
+}
+
+} // namespace kqbx::detail

@@ -1,0 +1,34 @@
+#include <kqbx/fmm/point_sum.hpp>
+#include <kqbx/potential/detail/choice.hpp>
+#include <kqbx/solve/detail/direct/cell_problem.hpp>
+
+#include <algorithm>
+
+namespace kqbx::detail {
+
+CellSpace unknown_space(CellProblem const& problem, int degree) {
+  if (!problem.job.is_solve()) return {Basis::plain, degree};
+  return {problem.unknown == Unknown::flux ? Basis::flux : Basis::trace, degree};
+}
+
+int data_degree(CellProblem const& problem, int degree) {
+  return problem.job.is_solve() ? std::min(degree + (degree < 2 ? 1 : 2), max_cell_degree) : degree;
+}
+
+CellSetting setting_for(Job const& job, int degree, double tolerance) {
+  // The models are for expansions, which magnify the errors of the quadrature.
+  int const derivatives = job.output == Output::value ? 0 : 1;
+  Parameters parameters = modelled_parameters(std::min(5 * tolerance, 0.03), std::max(degree, 1),
+                                              job.kernel->traits(), derivatives);
+  parameters.fmm = point_sum_parameters(std::clamp(parameters.panels->tolerance / 2, 1e-13, 0.1),
+                                        {}, Quantity::value);
+  parameters = adjusted(parameters, job.options.accuracy, job.ranks());
+  parameters.refinement.target_degree = degree;
+  return {job.kernel, parameters, job.ranks(), job.monitor};
+}
+
+PartNodes part_nodes(CellProblem const& problem, CellMesh const& mesh, CellSpace const& space) {
+  return {nodes_of(mesh, space), parts_of_cells(mesh), problem.parts()};
+}
+
+} // namespace kqbx::detail

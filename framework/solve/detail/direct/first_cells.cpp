@@ -1,0 +1,252 @@
+#include <kqbx/cells/detail/cell_data.hpp>
+#include <kqbx/cells/detail/tiling.hpp>
+#include <kqbx/potential/detail/boundary_operator.hpp>
+#include <kqbx/solve/detail/direct/absorbers.hpp>
+#include <kqbx/solve/detail/direct/cell_cuts.hpp>
+#include <kqbx/solve/detail/direct/first_cells.hpp>
+
+#include <algorithm>
+
+namespace kqbx::detail {
+namespace {
+
+/// With fewer unknowns than this, a lower degree saves too little to be worth a try.
+constexpr double few_unknowns = 16000;
+/// By so much of themselves a cell's tangents may differ from those of a flat one.
+constexpr double most_bend = 0.8;
+
+/// The degree that a few large cells would have.
+int usual_degree(Job const& job) {
+  double const digits = -std::log10(job.tolerance()) + (job.output == Output::value ? 0 : 1);
+  return std::clamp(static_cast<int>(std::lround(1.2 * digits - (job.is_solve() ? 1.6 : 0.6))), 1,
+                    9);
+}
+
+/// The longest that a cell may be for the wave. An output that is an integral has about the square
+/// of the error of interpolation, which is about 2 (k length / 4)^(degree + 1) / (degree + 1)!.
+double longest_cell(Job const& job, int degree) {
+  double const error = std::min(2 * std::sqrt(job.tolerance()), 0.5);
+  return 4 / std::abs(job.kernel->traits().wavenumber) *
+         std::pow(error * std::tgamma(degree + 2) / 2, 1.0 / (degree + 1));
+}
+
+double cells_for_waves(Job const& job, std::vector<TileOutline> const& tiles, int degree) {
+  double const longest = longest_cell(job, degree);
+  double cells = 0;
+  for (TileOutline const& outline : tiles) {
+    auto const& p = outline.points;
+    auto const pieces = [&](int first, int second) {
+      return std::max(1.0,
+                      std::ceil(std::max(norm(p[first] - p[0]), norm(p[3] - p[second])) / longest));
+    };
+    cells += pieces(1, 2) * pieces(2, 1);
+  }
+  return cells;
+}
+
+/// The cheapest, or the highest up to the usual one that costs little more.
+int first_degree(Job const& job, std::vector<TileOutline> const& tiles) {
+  int const usual = usual_degree(job);
+  // Only flat facets can be so many that degree 0 will do; an evaluation has no use for it.
+  int const lowest = job.is_solve() && job.tolerance() >= 1e-3 ? 0 : 1;
+  std::vector<double> unknowns(usual + 4, infinity);
+  for (int degree = lowest; degree < usual + 4; ++degree)
+    unknowns[degree] = cells_for_waves(job, tiles, degree) * math::square(finer_degree(degree) + 1);
+  auto const cheapest = std::min_element(unknowns.begin(), unknowns.end());
+  auto degree = static_cast<int>(cheapest - unknowns.begin());
+  for (int higher = degree + 1; higher <= usual; ++higher) {
+    if (unknowns[higher] <= std::max(few_unknowns, 1.5 * *cheapest)) degree = higher;
+  }
+  return degree;
+}
+
+/// A screen has no double layer, and a density gives fluxes only by Gauss's law.
+Unknown unknown_for(Job const& job, bool data_jump) {
+  if (!job.prescribed) return Unknown::none;
+  if (job.prescribed == Output::normal_derivative) return Unknown::trace;
+  bool const may_take_density =
+      job.geometry.topology.boundary_edges.count == 0 &&
+      (!job.goals.has_fluxes() || fluxes_follow_from_charges(job.kernel->traits()));
+  return data_jump && may_take_density ? Unknown::density : Unknown::flux;
+}
+
+MergedPolygons first_polygons(Job const& job, Side side) {
+  Topology const& topology = job.geometry.topology;
+  PointwiseData const& data = *pointwise_form(job.data);
+  // An evaluation has no unknown to grade for, and a fine scan has nothing to find.
+  bool const is_scan = job.geometry.surface.size() > 20'000 && topology.sharp_edges.count == 0 &&
+                       topology.boundary_edges.count == 0 && data.is_field;
+  if (!job.is_solve() || is_scan) return {plain_polygons(job.geometry), 0};
+  return polygons_for(job.geometry, data,
+                      {side, std::min(0.12, 10 * std::sqrt(job.tolerance())),
+                       std::clamp(job.tolerance() / 200, 1e-13, 1e-6)});
+}
+
+/// Two levels whose nodes all miss a peak of the data, or the field of a small body, would agree.
+class FirstCuts {
+public:
+  FirstCuts(CellProblem const& problem, CellLevel const& level)
+      : problem_(problem), mesh_(level.mesh()), degree_(level.degree),
+        limits_(mesh_, problem.departure, finer_degree(level.degree)), cuts_(mesh_.size()) {}
+
+  std::vector<Cut> const& cuts() const { return cuts_; }
+  bool any() const {
+    return std::any_of(cuts_.begin(), cuts_.end(), [](Cut const& cut) { return !cut.is_empty(); });
+  }
+
+  void for_size() {
+    double const longest = longest_cell(problem_.job, degree_);
+    for (Index c = 0; c < mesh_.size(); ++c) {
+      CellBox const& box = limits_.box(c);
+      for (int k = 0; k < 2; ++k) {
+        if (box.lengths[k] > longest || (box.bend > most_bend && box.lengths[k] > box.size() / 2))
+          halve(c, k);
+      }
+    }
+  }
+
+  void for_peaks() {
+    int const degree = std::clamp(degree_ + 2, mesh_.size() > 100'000 ? 2 : 4, max_cell_degree);
+    CellFunction const data =
+        interpolant({Basis::plain, degree}, sample_at_nodes(mesh_, problem_.data(), degree));
+    std::vector<Tails> const tails = tails_above(data, degree - (degree > 2 ? 2 : 1));
+    double total = 0;
+    double area = 0;
+    for (Index c = 0; c < mesh_.size(); ++c) {
+      double const own = limits_.box(c).halves[0] * limits_.box(c).halves[1];
+      total += own * tails[c].whole;
+      area += own;
+    }
+    for (Index c = 0; c < mesh_.size(); ++c) {
+      double const limit = std::max(0.12 * tails[c].whole, problem_.job.tolerance() * total / area);
+      for (int k = 0; k < 2; ++k) {
+        if (tails[c].along[k] > limit) halve(c, k);
+      }
+    }
+  }
+
+  void for_small_bodies() {
+    if (problem_.parts() == 1 || !problem_.job.is_solve()) return;
+    PartNodes const space = part_nodes(problem_, mesh_, {Basis::plain, 1});
+    std::vector<Ball> const bodies = bounds_of(space);
+    for (Index c = 0; c < mesh_.size(); ++c) {
+      CellBox const& box = limits_.box(c);
+      for (Index part = 0; part < space.parts; ++part) {
+        if (part == space.part_of[c] || 2 * bodies[part].radius > box.size()) continue;
+        double const scale = std::max(box.distance(bodies[part].centre), bodies[part].radius);
+        for (int k = 0; k < 2; ++k) {
+          if (box.lengths[k] > (degree_ + 2) * scale) halve(c, k);
+        }
+      }
+    }
+  }
+
+private:
+  void halve(Index cell, int which) {
+    cuts_[cell].at[which] = limits_.allowed(cell, which, limits_.middle(cell, which));
+  }
+
+  CellProblem const& problem_;
+  CellMesh const& mesh_;
+  int degree_;
+  CutLimits limits_;
+  std::vector<Cut> cuts_;
+};
+
+void settle_first_cells(CellProblem const& problem, CellLevel& level) {
+  // Along a line of singular data the cells would double in each round.
+  double most_for_peaks = infinity;
+  for (int round = 0; round < 60; ++round) {
+    FirstCuts first(problem, level);
+    first.for_size();
+    first.for_small_bodies();
+    if (!first.any()) {
+      most_for_peaks = std::min(most_for_peaks, 1.2 * level.mesh().size() + 1500);
+      if (level.mesh().size() < most_for_peaks) first.for_peaks();
+    }
+    if (!first.any()) return;
+    double cells = 0;
+    for (Cut const& cut : first.cuts()) cells += cut.pieces();
+    require_room_for_cells(problem.job, cells, finer_degree(level.degree));
+    level.cut.mesh = cut_cells(level.mesh(), first.cuts()).mesh;
+  }
+}
+
+void require_screens_in_domain(CellProblem const& problem, PartNodes const& space) {
+  if (!problem.job.is_solve() || problem.job.geometry.topology.boundary_edges.count == 0) return;
+  auto const positions = to_vector(space.nodes.positions);
+  std::vector<Vec3> samples(space.parts);
+  for (Index c = 0; c < space.elements(); ++c)
+    samples[space.part_of[c]] = positions[c * space.nodes.per_element];
+  auto const heights = to_vector(problem.locator.heights(to_points(samples)));
+  for (Index part = 0; part < space.parts; ++part) {
+    if (problem.is_closed(part) || problem.sign() * heights[part] > 0) continue;
+    throw InputError("the surface is open near {}, so that part is a screen; but it lies {}",
+                     to_string(samples[part]),
+                     problem.side() == Side::interior
+                         ? "within no closed part, and only closed parts have an interior"
+                         : "within a solid, and so not in the exterior");
+  }
+}
+
+} // namespace
+
+void require_room_for_cells(Job const& job, double cells, int degree) {
+  Parameters const p = setting_for(job, degree, job.tolerance()).parameters;
+  double const unknowns = cells * math::square(degree + 1);
+  double const bytes = job.is_solve() ? 700 * cells + (300 + 600.0 / job.ranks().size()) * unknowns
+                                      : 700 * cells + 300 * unknowns;
+  require_memory(job.ranks().on_machine(bytes), p.max_memory,
+                 fmt::format("{:.0f} or more cells", cells),
+                 "raise --tol, lower the wavenumber, or take a coarser mesh");
+  if (cells > p.refinement.max_elements)
+    throw LimitError("the surface needs {:.0f} or more cells, but the limit (--max-elements) is {}",
+                     cells, p.refinement.max_elements);
+}
+
+CellStart first_cells(Job const& given) {
+  Stage const timer(given.monitor, "stage1");
+  timer.progress(0);
+  Job job = given;
+  Surface const& surface = job.geometry.surface;
+  require_same(job.ranks(), "surface", surface.elements.coefficients);
+  job.data = made_pointwise(job.data, surface, job.tolerance() / 100, job.monitor);
+
+  bool const data_jump = data_jump_between_elements(job.geometry, *pointwise_form(job.data));
+  Unknown const unknown = unknown_for(job, data_jump);
+
+  CellLevel level{{}, 0, job.tolerance()};
+  double departure = 0;
+  {
+    MergedPolygons const polygons =
+        first_polygons(job, unknown == Unknown::density ? Side::mean : job.side);
+    departure = polygons.departure;
+    std::vector<TileOutline> tiles = tiles_of(polygons.polygons, Grading::towards_edges);
+    level.degree = first_degree(job, tiles);
+    if (level.degree == 0) tiles = tiles_of(polygons.polygons, Grading::none);
+    require_room_for_cells(job, cells_for_waves(job, tiles, level.degree),
+                           finer_degree(level.degree));
+    timer.progress(0.5);
+    level.cut.mesh = make_cell_mesh(surface.elements, tiles);
+  }
+  auto const problem = std::make_shared<CellProblem>(
+      CellProblem{job,
+                  {},
+                  unknown,
+                  double_layer_jump(*job.kernel, entry_of(level.mesh().boxes, 0).size()),
+                  departure,
+                  data_jump,
+                  SurfaceLocator(job.geometry, level.mesh().rounding + 2 * departure),
+                  {},
+                  {}});
+  settle_first_cells(*problem, level);
+  PartNodes const space =
+      part_nodes(*problem, level.mesh(), {Basis::plain, std::min(level.degree + 1, 5)});
+  problem->formulation = job.formulate(space, {});
+  require_screens_in_domain(*problem, space);
+  if (unknown == Unknown::flux || unknown == Unknown::trace)
+    problem->absorbers = place_absorbers(job, job.side, space, problem->locator);
+  return {problem, level};
+}
+
+} // namespace kqbx::detail
