@@ -1,5 +1,5 @@
-// kqbx_bench [--plugin PATH]... [--kernel NAME]... [--large | --ranks] [Google Benchmark's and
-// Kokkos's flags]
+// kqbx_bench [--plugin PATH]... [--kernel NAME]... [--meshes DIRECTORY] [--large | --ranks]
+// [Google Benchmark's and Kokkos's flags]
 #include "launch/launch.hpp"
 #include "studies/describe.hpp"
 #include "suite.hpp"
@@ -14,6 +14,7 @@ enum class Suite { usual, large, ranks };
 struct Options {
   std::vector<std::string> plugins;
   std::vector<std::string> kernels;
+  std::optional<std::string> meshes;
   Suite suite = Suite::usual;
 };
 
@@ -25,10 +26,12 @@ Options parse_options(std::vector<std::string> const& words) {
     } else if ((words[i] == "--plugin" || words[i] == "--kernel") && i + 1 < words.size()) {
       auto& list = words[i] == "--plugin" ? options.plugins : options.kernels;
       list.push_back(words[++i]);
+    } else if (words[i] == "--meshes" && i + 1 < words.size()) {
+      options.meshes = words[++i];
     } else {
       throw InputError(
-          "'{}' is not --plugin PATH, --kernel NAME, --large, --ranks, or a flag of Google "
-          "Benchmark or Kokkos",
+          "'{}' is not --plugin PATH, --kernel NAME, --meshes DIRECTORY, --large, --ranks, or a "
+          "flag of Google Benchmark or Kokkos",
           words[i]);
     }
   }
@@ -58,6 +61,9 @@ void add_all(Options const& options, Communicator const& ranks) {
   add_kernel("short-laplace", {5});
   add_point_sums(subject("laplace"));
   add_scaling(subject("laplace"), options.suite == Suite::large);
+  add_edges(subject("laplace"), options.suite == Suite::large);
+  if (options.meshes)
+    add_meshes(subject("laplace"), subject, *options.meshes, options.suite == Suite::large);
   add_reading();
 }
 

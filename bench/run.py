@@ -1,5 +1,6 @@
 """Runs the benchmarks of each back end. Other flags go to kqbx_bench: --plugin PATH, --kernel NAME,
---large, and those of Google Benchmark and Kokkos, such as --benchmark_filter=PATTERN."""
+--meshes DIRECTORY, --large, and those of Google Benchmark and Kokkos, such as
+--benchmark_filter=PATTERN."""
 
 import argparse
 import os
@@ -50,14 +51,23 @@ def run_build(
 
 
 def run_peers(build: Path, directory: Path) -> int:
-    """The wheel has no threads, so kqbx gets one."""
-    venv, theirs, ours = build / "peers-venv", directory / "fmm3dpy.json", directory / "kqbx.json"
-    subprocess.run([HERE.parent / "scripts/make_venv.sh", venv, HERE / "peers.txt"], check=True)
+    """Two of the three peers have no threads, so all get one."""
+    python = build / "peers-venv/bin/python"
+    make_venv = [HERE.parent / "scripts/make_venv.sh", python.parents[1], HERE / "peers.txt"]
+    subprocess.run(make_venv, check=True)
     single = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    subprocess.run([venv / "bin/python", HERE / "peers.py", theirs], env=single, check=True)
-    if not run_build(build, ours, ["--benchmark_filter=points/laplace"], 1):
+    ours = directory / "kqbx.json"
+    if not run_build(build, ours, ["--benchmark_filter=points/laplace|cube/digits:[45]"], 1):
         return 2
-    return compare([theirs, ours], directory)
+    statuses = []
+    for peer in ("fmm3dpy", "fastcap", "ngsolve"):
+        theirs = directory / f"{peer}.json"
+        script = [HERE / "peers.py"] if peer == "fmm3dpy" else [HERE / "cube_peers.py", Path(peer)]
+        subprocess.run([python, "-B", *script, theirs], env=single, check=True)
+        if read_run(theirs).benchmarks:
+            (directory / peer).mkdir(exist_ok=True)
+            statuses.append(compare([theirs, ours], directory / peer))
+    return max(statuses)
 
 
 def run_ranks(build: Path, directory: Path, flags: list[str], threads: int | None) -> int:
@@ -87,7 +97,7 @@ def main() -> int:
     parser.add_argument("--build", action="append", type=Path, required=True, help="set by ./run")
     parser.add_argument("--out", type=Path, default=Path("kqbx-results"), help="a directory")
     parser.add_argument("--threads", type=int, help="default: OMP_NUM_THREADS, or all cores")
-    parser.add_argument("--peers", action="store_true", help="point sums beside fmm3dpy's")
+    parser.add_argument("--peers", action="store_true", help="beside fmm3dpy, FastCap and NGSolve")
     parser.add_argument("--ranks", action="store_true", help="an apply on 1, 2 and 4 MPI ranks")
     arguments, flags = parser.parse_known_args()
     arguments.out.mkdir(parents=True, exist_ok=True)

@@ -6,6 +6,8 @@
 #include <kqbx/fmm/fmm.hpp>
 #include <kqbx/potential/values.hpp>
 
+#include <filesystem>
+
 namespace kqbx::bench {
 
 struct Subject {
@@ -20,6 +22,11 @@ void add_solves(Subject const& subject, std::vector<int> const& digits);
 /// Those that are of use for one kernel only: plans, leaf sizes, and with `large` the urchin
 /// gamma_8.
 void add_scaling(Subject const& subject, bool large);
+/// With `large`, spheres of a hundred thousand and of a million facets.
+void add_edges(Subject const& laplace, bool large);
+/// The public meshes that docs/performance.md names. With `large`, the head at 16 kHz too.
+void add_meshes(Subject const& laplace, std::function<Subject(std::string const&)> const& subject,
+                std::filesystem::path const& directory, bool large);
 void add_reading();
 void add_ranks(Subject const& subject, Communicator const& ranks);
 

@@ -1,16 +1,21 @@
 // Does --tol keep its word? Random problems, against their exact solutions.
 #include "studies/context.hpp"
 #include "studies/exact_answers.hpp"
+#include "studies/faceted_problems.hpp"
 
 #include <kqbx/core/error.hpp>
-#include <kqbx/solve/solve.hpp>
+#include <kqbx/io/detail/atomic_file.hpp>
+#include <kqbx/solve/detail/loop.hpp>
 
 #include <algorithm>
 
 namespace kqbx::studies {
 namespace {
 
-constexpr int random_problem_count = 300;
+// The problems on smooth bodies come first, and then those on polyhedra.
+constexpr int smooth_problem_count = 300;
+constexpr int faceted_problem_count = 100;
+constexpr int cheap_faceted_count = 4;
 
 // The exit statuses that the command would give.
 constexpr int status_met = 0;
@@ -18,7 +23,7 @@ constexpr int status_missed = 3;
 
 /// What kqbx made of a problem.
 struct Attempt {
-  Answer answer;
+  std::function<double()> error; // against the exact solution
   double estimate = 0;
   bool has_converged = true;
   Index unknowns = 0;
@@ -67,11 +72,16 @@ Attempt attempt_evaluation(RandomProblem const& problem, PosedProblem const& pos
   Evaluation const result =
       Evaluator(posed.kernel, posed.geometry, op, problem.side, density, posed.accuracy, &monitor)
           .at(posed.targets);
-  return {{samples_in(result.values), {}},
-          result.estimate.relative(),
-          true,
-          result.stage1.nodes.size(),
-          0};
+  return {[&problem, found = samples_in(result.values)] {
+            return answer_error(problem, {found, {}});
+          },
+          result.estimate.relative(), true, result.stage1.nodes.size(), 0};
+}
+
+Attempt attempt_of(Solution const& solution, std::function<double()> error) {
+  SolveReport const& report = solution.report();
+  return {std::move(error), report.estimate.relative(), report.outcome == GmresOutcome::converged,
+          detail::inside_of(solution).field->facts().unknowns, report.iterations};
 }
 
 Attempt attempt_solve(RandomProblem const& problem, PosedProblem const& posed, Monitor& monitor) {
@@ -96,25 +106,90 @@ Attempt attempt_solve(RandomProblem const& problem, PosedProblem const& posed, M
     for (Value const& value : to_vector(solution.far_field(directions)))
       answer.far_field.push_back(to_complex(value));
   }
-  SolveReport const& report = solution.report();
-  return {answer, report.estimate.relative(), report.outcome == GmresOutcome::converged,
-          solution.stage1().nodes.size(), report.iterations};
+  return attempt_of(solution, [&problem, answer] { return answer_error(problem, answer); });
+}
+
+Attempt attempt_smooth(Context const& context, RandomProblem const& problem) {
+  PosedProblem const posed = pose(context, problem);
+  return problem.is_solve() ? attempt_solve(problem, posed, context.monitor)
+                            : attempt_evaluation(problem, posed, context.monitor);
+}
+
+Attempt attempt_faceted(Context const& context, FacetedProblem const& problem) {
+  auto const kernel = context.registry.make(problem.kernel());
+  LoadedGeometry geometry = problem.body.geometry();
+  geometry.surface.ranks = context.options.ranks;
+  KnownField const exact = problem.exact ? problem.exact : point_sources(kernel, {problem.source});
+  Points const targets = to_points(problem.targets);
+  SolveOptions options;
+  options.accuracy = {problem.tolerance, Adaptivity::refine, context.options.adjust};
+  Solution const solution =
+      solve_for(Goals().add_targets(targets), kernel, geometry,
+                problem_for(*kernel, problem.condition, problem.side,
+                            problem.kind == FacetedKind::conductor ? constant_field(1) : exact),
+                options, &context.monitor, problem.output);
+  return attempt_of(
+      solution, [&problem, found = solution.at(targets, problem.output).values,
+                 expected = exact(targets)] { return faceted_error(problem, found, expected); });
+}
+
+/// What is told of a problem of either kind, and how it is tried.
+struct DrawnProblem {
+  std::string command;
+  std::string extremes;
+  double tolerance = 0;
+  std::size_t targets = 0;
+  std::size_t directions = 0;
+  bool is_solve = true;
+  std::function<Attempt()> attempt;
+};
+
+DrawnProblem draw_smooth(Context const& context, int number) {
+  RandomProblem const p =
+      context.by_size(draw_cheap_problem, draw_problem)(context.options.seed, number);
+  return {p.command(),
+          p.describe_extremes(),
+          p.tolerance,
+          p.targets.size(),
+          p.directions.size(),
+          p.is_solve(),
+          [&context, p] { return attempt_smooth(context, p); }};
+}
+
+/// It writes the body and the targets to the study's directory, for the command that it names.
+DrawnProblem draw_faceted(Context const& context, int number) {
+  FacetedProblem const p =
+      draw_faceted_problem(context.options.seed, number, context.by_size(true, false));
+  std::string const name = fmt::format("polyhedra/{}.obj", number);
+  if (context.options.ranks.is_root()) {
+    std::filesystem::path file = std::filesystem::path(context.options.directory) / name;
+    std::filesystem::create_directories(file.parent_path());
+    detail::write_file(file, p.body.obj_text());
+    std::string targets;
+    for (Vec3 const& x : p.targets) targets += coordinates_of(x) + '\n';
+    detail::write_file(file.replace_extension("csv"), targets);
+  }
+  return {p.command(name),
+          fmt::format("{}, {} facets", p.body_name, p.body.facets.size()),
+          p.tolerance,
+          p.targets.size(),
+          0,
+          true,
+          [&context, p] { return attempt_faceted(context, p); }};
 }
 
 /// The journal's entry for a problem. Its seconds leave out those of the exact solution.
-Json try_problem(Context const& context, RandomProblem const& problem) {
+Json try_problem(DrawnProblem const& problem) {
   Stopwatch const stopwatch;
   Attempt attempt;
   try {
-    PosedProblem const posed = pose(context, problem);
-    attempt = problem.is_solve() ? attempt_solve(problem, posed, context.monitor)
-                                 : attempt_evaluation(problem, posed, context.monitor);
+    attempt = problem.attempt();
   } catch (std::exception const& error) {
     return {{"seconds", stopwatch.seconds()}, {"failure", error.what()}};
   }
   double const seconds = stopwatch.seconds();
   bool const is_met = attempt.has_converged && attempt.estimate <= problem.tolerance;
-  return {{"seconds", seconds},           {"error", answer_error(problem, attempt.answer)},
+  return {{"seconds", seconds},           {"error", attempt.error()},
           {"estimate", attempt.estimate}, {"status", is_met ? status_met : status_missed},
           {"unknowns", attempt.unknowns}, {"iterations", attempt.iterations}};
 }
@@ -122,7 +197,7 @@ Json try_problem(Context const& context, RandomProblem const& problem) {
 /// A finished problem. If it threw, it has a message and none of the other results.
 struct Trial {
   int number = 0; // from 1
-  RandomProblem problem;
+  DrawnProblem problem;
   double seconds = 0;
   std::optional<std::string> failure;
   double error = 0;
@@ -138,11 +213,13 @@ Trial run_trial(Context& context, int number) {
   std::uint64_t const seed = context.options.seed;
   Trial trial;
   trial.number = number;
-  trial.problem = context.by_size(draw_cheap_problem, draw_problem)(seed, number);
+  trial.problem = number <= context.by_size(cheap_problem_count, smooth_problem_count)
+                      ? draw_smooth(context, number)
+                      : draw_faceted(context, number);
   Json const entry = context.journal.entry(
-      context.key("problem", trial.problem.arrangement.specification(), context.parameters(),
-                  {{"seed", seed}, {"number", number}, {"command", trial.problem.command()}}),
-      [&] { return try_problem(context, trial.problem); });
+      context.key("problem", "drawn", context.parameters(),
+                  {{"seed", seed}, {"number", number}, {"command", trial.problem.command}}),
+      [&] { return try_problem(trial.problem); });
   entry.at("seconds").get_to(trial.seconds);
   if (entry.contains("failure")) {
     trial.failure = entry.at("failure").get<std::string>();
@@ -163,8 +240,8 @@ std::string trial_in_words(Trial const& t) {
           : fmt::format("error {:.1e}, estimate {:.1e}, status {}, {} unknowns, {} iterations",
                         t.error, t.estimate, t.status, t.unknowns, t.iterations);
   return fmt::format("tolerance {:.1e}, {}, {:.1f} s; extremes: {}; {} targets, {} directions; {}",
-                     t.problem.tolerance, outcome, t.seconds, t.problem.describe_extremes(),
-                     t.problem.targets.size(), t.problem.directions.size(), t.problem.command());
+                     t.problem.tolerance, outcome, t.seconds, t.problem.extremes, t.problem.targets,
+                     t.problem.directions, t.problem.command);
 }
 
 Sheet trial_sheet(std::vector<Trial> const& trials) {
@@ -175,11 +252,11 @@ Sheet trial_sheet(std::vector<Trial> const& trials) {
               {}};
   for (Trial const& t : trials) {
     auto const result = [&](Cell const& cell) { return t.failure ? Cell() : cell; };
-    sheet.rows.push_back(
-        {t.number, t.problem.command(), t.problem.targets.size(), t.problem.directions.size(),
-         t.problem.describe_extremes(), t.problem.tolerance, result(t.error), result(t.estimate),
-         result(t.status), result(t.unknowns), t.problem.is_solve() ? result(t.iterations) : Cell(),
-         t.seconds, t.failure ? Cell(*t.failure) : Cell()});
+    sheet.rows.push_back({t.number, t.problem.command, t.problem.targets, t.problem.directions,
+                          t.problem.extremes, t.problem.tolerance, result(t.error),
+                          result(t.estimate), result(t.status), result(t.unknowns),
+                          t.problem.is_solve ? result(t.iterations) : Cell(), t.seconds,
+                          t.failure ? Cell(*t.failure) : Cell()});
   }
   return sheet;
 }
@@ -249,9 +326,15 @@ Results run_tolerance(Context& context) {
     throw InputError("the tolerance study draws its own bodies, so it takes no --geometry");
   if (!context.is_laplace())
     context.monitor.notice("the tolerance study draws its own kernels, so --kernel is ignored");
-  int const problems = context.by_size(cheap_problem_count, random_problem_count);
+  int const problems = context.by_size(cheap_problem_count + cheap_faceted_count,
+                                       smooth_problem_count + faceted_problem_count);
+  std::vector<int> const& chosen = context.options.problems;
+  int const first = chosen.empty() ? 1 : chosen.front();
+  int const last = chosen.empty() ? problems : chosen.back();
+  require_between("the first problem (--problems)", first, 1, problems);
+  require_between("the last problem (--problems)", last, first, problems);
   std::vector<Trial> trials;
-  for (int number = 1; number <= problems; ++number) {
+  for (int number = first; number <= last; ++number) {
     trials.push_back(run_trial(context, number));
     context.monitor.notice(
         fmt::format("problem {} of {}: {}", number, problems, trial_in_words(trials.back())));
