@@ -6,12 +6,6 @@
 namespace kqbx::test {
 namespace {
 
-SolveOptions options_for(double tolerance) {
-  SolveOptions options;
-  options.accuracy.tolerance = tolerance;
-  return options;
-}
-
 Problem const conductor{Condition::dirichlet, Side::exterior, trace_of(constant_field(1))};
 
 TEST(SlowGoals, FarTargetsCostLessThanAllOfSpace) {
@@ -21,9 +15,9 @@ TEST(SlowGoals, FarTargetsCostLessThanAllOfSpace) {
   Problem const problem = problem_for(*g, Condition::dirichlet, Side::exterior, exact);
   Points const far = to_points({{0, 0, 30}, {-20, 5, 0}});
   Solution const for_far =
-      solve_for(Goals().add_targets(far), g, sphere, problem, options_for(1e-3));
+      solve_for(Goals().add_targets(far), g, sphere, problem, to_tolerance(1e-3));
   Solution const for_gradients =
-      solve(g, sphere, problem, options_for(1e-3), nullptr, Output::value_and_gradient);
+      solve(g, sphere, problem, to_tolerance(1e-3), nullptr, Output::value_and_gradient);
   EXPECT_LT(relative_error(column(for_far.at(far).values, 0), values_at(exact, far)), 1e-3);
   EXPECT_LE(for_far.report().estimate.relative(), 1e-3);
   EXPECT_LT(for_far.stage1().nodes.size(), for_gradients.stage1().nodes.size());
@@ -37,7 +31,7 @@ TEST(Goals, EveryBatchOfTargetsCounts) {
   goals.add_targets(beside).add_targets([] { return to_points({{0, 0, 50}}); });
   Solution const solution =
       solve_for(goals, g, load_geometry("sphere:0"),
-                problem_for(*g, Condition::dirichlet, Side::exterior, exact), options_for(1e-4));
+                problem_for(*g, Condition::dirichlet, Side::exterior, exact), to_tolerance(1e-4));
   EXPECT_LT(relative_error(column(solution.at(beside).values, 0), values_at(exact, beside)), 1e-4);
   EXPECT_NEAR(solution.report().estimate.scale / largest(values_at(exact, beside)), 1, 1e-4);
 }
@@ -45,7 +39,7 @@ TEST(Goals, EveryBatchOfTargetsCounts) {
 TEST(Goals, TargetsThatChangeAfterTheSolveGetTheirOwnValues) {
   Points const targets = to_points({{0, 0, 2}});
   Solution const solution = solve_for(Goals().add_targets(targets), kernel("laplace"),
-                                      load_geometry("sphere:0"), conductor, options_for(1e-3));
+                                      load_geometry("sphere:0"), conductor, to_tolerance(1e-3));
   Kokkos::deep_copy(solution.at(targets).values, Value(7, 0));
   EXPECT_LT(relative_error(on_host(column(solution.at(targets).values, 0)), {0.5}), 1e-3);
   Kokkos::deep_copy(targets, to_points({{0, 4, 0}}));
@@ -60,7 +54,7 @@ TEST(Goals, FluxesAreThoseOfTheSourcesWithin) {
       Solution const solution =
           solve_for(Goals().add_fluxes(), g, load_geometry("sphere:0"),
                     problem_for(*g, condition, Side::exterior, point_sources(g, {{0, 0, 0}})),
-                    options_for(1e-4));
+                    to_tolerance(1e-4));
       EXPECT_LT(relative_error(solution.fluxes(), {std::exp(ik) * (ik - 1.0)}), 1e-4) << k;
       EXPECT_LE(solution.report().estimate.relative(), 1e-4);
     }
@@ -72,7 +66,7 @@ TEST(Goals, UnequalBodiesStillHaveOneRepresentation) {
   Points const targets = to_points({{0, 0, 2}, {3, 0.2, 0}});
   Solution const solution =
       solve_for(Goals().add_targets(targets), g, load_geometry("sphere:0+sphere:0*0.1@3,0,0"),
-                conductor, options_for(1e-4));
+                conductor, to_tolerance(1e-4));
   LayerPotential potential(g, solution.stage1(),
                            associate_targets(solution.stage1(), targets, Side::exterior),
                            solution.report().parameters);
@@ -88,7 +82,7 @@ TEST(Goals, TheConstantOfASmallBodyIsRightAtLowFrequency) {
   Points const targets = to_points({{0.3, 0, 0}, {3, 0.005, 0}});
   Solution const solution =
       solve_for(Goals().add_targets(targets), g, load_geometry("sphere:0+sphere:0*0.01@3,0,0"),
-                problem_for(*g, Condition::neumann, Side::interior, exact), options_for(1e-3));
+                problem_for(*g, Condition::neumann, Side::interior, exact), to_tolerance(1e-3));
   EXPECT_LT(relative_error(column(solution.at(targets).values, 0), values_at(exact, targets)),
             1e-3);
   EXPECT_LE(solution.report().estimate.relative(), 1e-3);

@@ -2,9 +2,9 @@
 #include "support.hpp"
 
 #include <kqbx/geometry/generators.hpp>
-#include <kqbx/io/detail/adjacency.hpp>
 #include <kqbx/io/detail/mesh.hpp>
 #include <kqbx/potential/evaluator.hpp>
+#include <kqbx/refine/detail/adjacency.hpp>
 
 namespace kqbx::test {
 namespace {

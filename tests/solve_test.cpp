@@ -8,12 +8,6 @@
 namespace kqbx::test {
 namespace {
 
-SolveOptions to_tolerance(double tolerance) {
-  SolveOptions options;
-  options.accuracy.tolerance = tolerance;
-  return options;
-}
-
 LinearOperator diagonal(ComplexVector const& entries) {
   return [entries](Values const& x) {
     ComplexVector y = on_host(x);
@@ -264,7 +258,7 @@ TEST(Solve, RefusesWhatHasNoSolution) {
       HasSubstr("incompatible"));
   EXPECT_THAT(error_of([&] {
                 solve(g, read_mesh("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"),
-                      {Condition::dirichlet, Side::exterior, trace_of(constant_field(1))});
+                      {Condition::neumann, Side::exterior, trace_of(constant_field(1))});
               }),
               HasSubstr("is open"));
 }

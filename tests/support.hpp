@@ -3,7 +3,7 @@
 
 #include <kqbx/io/surface_file.hpp>
 #include <kqbx/plugin/registry.hpp>
-#include <kqbx/potential/values.hpp>
+#include <kqbx/solve/solve.hpp>
 
 #include <gmock/gmock.h>
 
@@ -48,6 +48,12 @@ ComplexVector map_points(std::vector<Vec3> const& points, Function const& functi
   values.reserve(points.size());
   for (Vec3 const& x : points) values.emplace_back(function(x));
   return values;
+}
+
+inline SolveOptions to_tolerance(double tolerance) {
+  SolveOptions options;
+  options.accuracy.tolerance = tolerance;
+  return options;
 }
 
 Complex green(Complex k, Vec3 const& x, Vec3 const& y);

@@ -4,6 +4,8 @@ import json
 import os
 from pathlib import Path
 
+import edged_meshes
+import gmsh_meshes
 from harness import BUILD, KQBX, CommandTest
 
 MPIEXEC = Path(os.environ["KQBX_MPIEXEC"])
@@ -82,6 +84,24 @@ class Ranks(CommandTest):
         self.assert_solves_alike(
             [3], "sphere:1+sphere:1@3,0,0 --bc neumann --side interior --data point:1,3,2"
         )
+
+    def test_the_direct_method_agrees_with_one_process(self):
+        self.write("body.msh", gmsh_meshes.gmsh_text(gmsh_meshes.cube())[0])
+        self.write("disc.msh", gmsh_meshes.gmsh_text(edged_meshes.disc(0, 4))[0])
+        self.write_rows("two.csv", [(0.5, 0.2, 0.1), (0.45, 0.1, 0.3)])
+        self.assert_agrees(
+            [3], "body.msh --operator Dp --density point:3,1,2 --targets two.csv --tol 1e-3"
+        )
+        for problem in (
+            "body.msh --bc neumann --side interior --data point:3,1,2 --targets two.csv",
+            "body.msh --kernel helmholtz:k=4 --bc dirichlet --side exterior --data constant:1 "
+            "--grid 1:2:2,0,0",
+            "disc.msh --bc dirichlet --side exterior --data constant:1 --targets two.csv",
+        ):
+            with self.subTest(problem):
+                self.kqbx("solve", problem, "--tol 1e-2 --gmres-tol 1e-9 -o alone.csv")
+                self.on(3, "solve", problem, "--tol 1e-2 --gmres-tol 1e-9 -o shared.csv")
+                self.assert_same_file("shared.csv", "alone.csv", 1e-6)
 
     def test_far_field_and_density_files(self):
         words = f"solve sphere:1 --kernel helmholtz:k=1 --bc dirichlet --side exterior {FIXED}"

@@ -1,5 +1,6 @@
 """Other projects' meshes, and the authors' translation errors."""
 
+import cmath
 import csv
 import json
 import math
@@ -106,6 +107,38 @@ class PublicData(CommandTest):
         self.assertIn(
             "not a Gmsh mesh", self.kqbx("mesh", MESHES / "not_gmsh_sphere.msh", status=2).stderr
         )
+
+    def test_capacitances_of_cad_exports(self):
+        """Two tolerances agree, and no conductor has less than the ball with its volume."""
+        for name in ("cylinder_slivers.stl", "angle_block.stl", "plate_holes.stl"):
+            with self.subTest(name):
+                words = "--bc dirichlet --side exterior --data constant:1 --tol"
+                loose, tight = (
+                    self.summary("solve", MESHES / name, words, t) for t in ("1e-2", "1e-3")
+                )
+                flux = tight["parts"][0]["flux"]
+                self.assertAlmostEqual(loose["parts"][0]["flux"] / flux, 1, delta=1e-2)
+                self.assertGreater(
+                    -flux / (4 * math.pi), (3 * tight["volume"] / (4 * math.pi)) ** (1 / 3)
+                )
+
+    def test_the_head_scatters_as_numcalc_finds(self):
+        """NumCalc's total fields at 2 kHz, whose own error is not known."""
+        totals = {
+            (1200, 0, 0): 1.05987 + 0.05540j,
+            (-1200, 0, 0): 0.99935 + 0.04065j,
+            (0, 1200, 0): 1.02427 + 0.02802j,
+            (0, 0, 1200): 1.02738 - 0.02441j,
+        }
+        self.kqbx(
+            "solve",
+            MESHES / "head_mm.ply",
+            "--kernel helmholtz:k=0.0366 --bc neumann --side exterior --scatter",
+            "--data plane-wave:1,0,0 --tol 1e-2 -o u.csv --targets",
+            self.write_rows("targets.csv", totals),
+        )
+        for point, value in self.values("u.csv"):
+            self.assertLess(abs(value + cmath.exp(0.0366j * point[0]) - totals[point]), 2e-3)
 
     def test_translation_errors_are_the_authors(self):
         self.kqbx("study translation --out out")

@@ -115,10 +115,17 @@ class Results(CommandTest):
     def test_a_missed_tolerance_has_status_3_and_results(self):
         mesh = self.write("octahedron.obj", OCTAHEDRON)
         problem = "--bc dirichlet --side exterior --grid 3,0,0 -o u.csv"
-        result = self.kqbx("solve", mesh, problem, "--data constant:1 --max-elements 300", status=3)
+        conductor = ["solve", mesh, problem, "--data constant:1"]
+        result = self.kqbx(*conductor, "--max-elements 300 --radius-factor 0.2", status=3)
         self.assertRegex(result.stderr, r"tolerance 1e-06 was missed.* near \(.*sharp edges")
         # Its capacitance lies between those of the spheres with its volume and through its corners.
         self.assertTrue(math.pi ** (-1 / 3) < 3 * self.values("u.csv")[0][1].real < 1)
+        beside_corner = "--bc dirichlet --side exterior --grid 1.000001,0,0 -o u.csv --tol 1e-4"
+        result = self.kqbx(
+            "solve", mesh, beside_corner, "--data constant:1 --max-elements 24", status=3
+        )
+        self.assertRegex(result.stderr, r"(?s)--max-elements.*0.0001 was missed.*edge.* near \(")
+        self.assertTrue(0.9 < self.values("u.csv")[0][1].real < 1)
 
         result = self.kqbx(
             "solve urchin:1 --data point:0,0,0 --tol 1e-3 --max-iterations 2", problem, status=3

@@ -112,10 +112,13 @@ class Tolerance(ToleranceTest):
         self.assert_met(run, self.error(lambda x: 0.66068 / math.hypot(*x)))
 
     def test_the_cube_is_not_taken_for_converged(self):
-        # Two degrees on its 12 facets agree to 2e-4 with each other, and are both off by 7e-3.
+        # With QBX, two degrees on its 12 facets agree to 2e-4, and are both off by 7e-3.
+        # A parameter of QBX keeps the run from the direct method.
         self.write_mesh(gmsh_meshes.cube())
         run = self.attempt(
-            f"solve body.msh {DIRICHLET_OUTSIDE} --data constant:1", [(12, 9, 20)], 2e-3
+            f"solve body.msh {DIRICHLET_OUTSIDE} --data constant:1 --danger-factor 0.11",
+            [(12, 9, 20)],
+            2e-3,
         )
         self.assert_met(run, self.error(lambda x: 0.66067815 / math.hypot(*x)))
 
@@ -150,7 +153,7 @@ class Tolerance(ToleranceTest):
     def test_a_few_random_problems(self):
         self.kqbx("study tolerance --seed 3 --out out")
         rows = self.rows("out/tolerance.csv")
-        self.assertEqual(len(rows), 8)
+        self.assertEqual(len(rows), 12)
         for row in rows:
             self.assertEqual(row["status"], "0", row)
             self.assertLess(float(row["error"]), float(row["tolerance"]), row)

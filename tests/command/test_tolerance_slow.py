@@ -61,12 +61,12 @@ class SlowTolerance(ToleranceTest):
         run = self.attempt(
             f"solve body.msh {DIRICHLET_OUTSIDE} --data data.csv", spiral(100, [1.1])
         )
-        self.assert_met_or_estimated(run, self.error(closed_forms.upper_hemisphere_at_one), "jump")
+        self.assert_met(run, self.error(closed_forms.upper_hemisphere_at_one))
 
     def test_the_vertices_of_a_faceted_sphere(self):
         vertices = self.write_mesh(gmsh_meshes.sphere(3, 1))
         run = self.attempt(f"solve body.msh {DIRICHLET_OUTSIDE} --data constant:1", vertices)
-        self.assert_met_or_estimated(run, self.error(lambda _: 1), "edge")
+        self.assert_met(run, self.error(lambda _: 1))
 
     def test_the_corners_of_a_cube(self):
         self.write_mesh(gmsh_meshes.cube())
@@ -75,7 +75,7 @@ class SlowTolerance(ToleranceTest):
             [(0.5, 0.5, 0.5), (0.5, 0.5, 0), (0.5, 0.499, 0.49)],
             1e-2,
         )
-        self.assert_met_or_estimated(run, self.error(lambda _: 1), "edge")
+        self.assert_met(run, self.error(lambda _: 1))
 
     def test_nearer_a_resonance(self):
         self.check_resonance(3.14159)

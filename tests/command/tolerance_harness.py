@@ -22,6 +22,7 @@ class Run:
     tolerance: float | None
     estimate: float | None
     seconds: float
+    summary: dict
 
 
 def spiral(count, radii):
@@ -62,8 +63,9 @@ class ToleranceTest(CommandTest):
         self.assertIn(result.returncode, (0, 3), result.stderr)
         if targets is not None:
             self.assertEqual(len(self.rows("u.csv")), len(targets))
-        estimate = json.loads(result.stdout).get("estimated_error")
-        return Run(result.returncode, result.stderr, tolerance, estimate, seconds)
+        summary = json.loads(result.stdout)
+        estimate = summary.get("estimated_error")
+        return Run(result.returncode, result.stderr, tolerance, estimate, seconds, summary)
 
     def error(self, exact, name="u.csv"):
         """Of the values in a file, against a function of the point."""
@@ -94,12 +96,6 @@ class ToleranceTest(CommandTest):
         else:
             self.show(run, error)
             self.assertIn(cause, run.stderr)
-
-    def assert_met_or_estimated(self, run, error, cause):
-        """A miss has to come with its cause, and with about its size."""
-        self.assert_met_or_explained(run, error, cause)
-        if run.status != 0:
-            self.assert_estimate_is_close(run, error)
 
     def check_resonance(self, k):
         """The ball's first Dirichlet eigenvalue is at k = pi. A plane wave is 1 at its centre."""
