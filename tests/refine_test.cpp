@@ -127,6 +127,23 @@ TEST(ClosestPoints, FindTheFeetOnATorus) {
   }
 }
 
+TEST(ClosestPoints, TellTheSideStraightAboveAnEdge) {
+  std::vector<Vec3> points;
+  for (double const height : {1e-6, 0.3, 1e3, 1e8, 1e9, 1e15}) {
+    for (double const x : {-1e-9, 0.0, 1e-15, 1e-12, 1e-9, 1e-7, 0.5, 1 - 1e-10}) {
+      for (double const y : {x, 0.5}) {
+        for (double const z : {-height, 1 + height})
+          points.insert(points.end(), {{x, y, z}, {y, z, x}, {z, x, y}});
+      }
+    }
+  }
+  auto const feet =
+      to_vector(ClosestPoints(read_mesh(cube_obj()).surface.elements).anywhere(to_points(points)));
+  for (std::size_t i = 0; i < points.size(); ++i)
+    EXPECT_GT(dot(normalized(points[i] - feet[i].position), feet[i].normal), 0.1)
+        << to_string(points[i]);
+}
+
 TEST(Panels, TheErrorModelBoundsTheQuadratureError) {
   Elements const flat =
       interpolate_surface(1, {{0, 0}, {1, 0}, {0, 1}}, {{0, 0, 0}, {1, 0, 0}, {0.5, sqrt3 / 2, 0}})

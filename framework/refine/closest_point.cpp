@@ -140,12 +140,16 @@ KOKKOS_INLINE_FUNCTION Foot closest_of(Elements const& elements, Array<Hull> con
     Foot const foot = project(elements, e, flat.at, ball.centre, rounding);
     // Feet on edges and corners may be one point, seen from several elements.
     bool const on_edge = norm(foot.normal) < 1.5 * pi;
+    // Straight above an edge, rounding may hide that a foot within the element is nearer. Only
+    // that one's normal tells the side.
+    double const tie = math::min(rounding, 1e-3 * foot.distance) + 8 * epsilon * foot.distance;
+    double const handicap = on_edge == best_on_edge ? 0 : (on_edge ? tie : -tie);
     if (on_edge && best_on_edge &&
         norm(foot.position - best.position) <=
             1e-3 * math::min(foot.distance, norm(hulls(e).du)) + 4 * rounding) {
       best.normal += foot.normal;
       if (foot.distance < best.distance) best = {e, foot.position, best.normal, foot.distance};
-    } else if (foot.distance < best.distance) {
+    } else if (foot.distance + handicap < best.distance) {
       best = foot;
       best_on_edge = on_edge;
     }
