@@ -6,7 +6,7 @@ namespace kqbx {
 namespace {
 
 Evaluation evaluation_of(detail::SolvedProblem const& solved, detail::Sampled const& sampled) {
-  Evaluation result{sampled.values, solved.report.estimate, solved.field->triangles(),
+  Evaluation result{sampled.values, solved.report.estimate, solved.field->triangles_with_centres(),
                     solved.report.parameters, sampled.size};
   result.parameters.fmm = sampled.fmm;
   // With a gradient, the scale is the gradient's whichever output is worse.

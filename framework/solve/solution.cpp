@@ -34,7 +34,8 @@ detail::UniformForm& with_triangles(detail::UniformForm& form, detail::SolvedPro
       job.needs_density = true;
       form.on_triangles = std::dynamic_pointer_cast<detail::QbxField const>(run_job(job).field);
     }
-    form.stage1 = form.on_triangles ? form.on_triangles->triangles() : s.field->triangles();
+    form.stage1 =
+        form.on_triangles ? form.on_triangles->triangles() : s.field->triangles_with_centres();
     form.stage1.input.ranks = form.stage1.surface.ranks = s.job.ranks();
     if (!form.on_triangles) return;
     auto same = form.on_triangles->formulation().representation.as_operator();

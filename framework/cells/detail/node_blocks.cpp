@@ -123,10 +123,11 @@ void fill_with_integrals(BlockLevel const& level, PairBatch const& batch, Rows c
         Index const i = batch.pairs(p).target;
         Index const first = batch.pairs(p).cell * n - own.begin;
         for (Index const b : level.blocks.row(i)) {
-          Index const row = level.place_in(b, i);
-          for (Index j = math::max(first, 0); j < math::min(first + n, own.size()); ++j) {
-            Index const column = level.place_in(b, j);
-            if (column < 0) continue;
+          Index const row = level.place_from(b, i);
+          auto const members = level.members.row(b);
+          for (Index column = level.place_from(b, first);
+               column < members.size() && members[column] < first + n; ++column) {
+            Index const j = members[column];
             Value const integral(integrals(p, j - first),
                                  level.parts > 1 ? integrals(p, n + j - first) : 0.0);
             set_entry(level, b, row, column,
@@ -136,21 +137,42 @@ void fill_with_integrals(BlockLevel const& level, PairBatch const& batch, Rows c
       });
 }
 
-/// Gauss-Jordan elimination in place. It needs no exchange of rows, since the matrices are near to
-/// definite ones.
-template <class T> KOKKOS_INLINE_FUNCTION void invert_in_place(int n, T* a) {
-  for (int k = 0; k < n; ++k) {
-    T* const pivot_row = a + k * n;
-    T const inverse = T(1.0) / pivot_row[k];
-    pivot_row[k] = 1;
-    for (int j = 0; j < n; ++j) pivot_row[j] *= inverse;
-    for (int i = 0; i < n; ++i) {
-      if (i == k) continue;
-      T const factor = a[i * n + k];
-      a[i * n + k] = 0;
-      for (int j = 0; j < n; ++j) a[i * n + j] -= factor * pivot_row[j];
+/// Takes the `pivots` rows from `first` on out of another row.
+template <int pivots, class T>
+KOKKOS_INLINE_FUNCTION void eliminate(int n, T const* a, int first, T* __restrict__ row) {
+  T factors[pivots];
+  for (int k = 0; k < pivots; ++k) {
+    factors[k] = row[first + k];
+    row[first + k] = 0;
+  }
+  for (int j = 0; j < n; ++j) {
+    T entry = row[j];
+    for (int k = 0; k < pivots; ++k) entry -= factors[k] * a[(first + k) * n + j];
+    row[j] = entry;
+  }
+}
+
+template <int pivots, class T> KOKKOS_INLINE_FUNCTION void sweep(int n, T* a, int first) {
+  for (int k = first; k < first + pivots; ++k) {
+    T const inverse = T(1.0) / a[k * n + k];
+    a[k * n + k] = 1;
+    for (int j = 0; j < n; ++j) a[k * n + j] *= inverse;
+    for (int i = first; i < first + pivots; ++i) {
+      if (i != k) eliminate<1>(n, a, k, a + i * n);
     }
   }
+  for (int i = 0; i < n; ++i) {
+    if (i < first || i >= first + pivots) eliminate<pivots>(n, a, first, a + i * n);
+  }
+}
+
+/// Gauss-Jordan elimination in place, with several pivots in one pass over the matrix. It needs no
+/// exchange of rows, since the matrices are near to definite ones.
+template <class T> KOKKOS_INLINE_FUNCTION void invert_in_place(int n, T* a) {
+  constexpr int at_once = 6;
+  int k = 0;
+  for (; k + at_once <= n; k += at_once) sweep<at_once>(n, a, k);
+  for (; k < n; ++k) sweep<1>(n, a, k);
 }
 
 KOKKOS_INLINE_FUNCTION Value row_times(BlockLevel const& level, Index block, Index i,

@@ -11,15 +11,15 @@ struct PointBlocks {
   Csr<Index> blocks;  // [point], all that it is a member of
   Indices owners;     // [point], the one block whose own it is
 
-  /// Among the block's members; -1 if it is none.
-  KOKKOS_INLINE_FUNCTION Index place_in(Index block, Index point) const {
+  /// How many of the block's members come before this point.
+  KOKKOS_INLINE_FUNCTION Index place_from(Index block, Index point) const {
     Span<Index> const row = members.row(block);
     Index low = 0;
-    for (Index high = row.size(); high - low > 1;) {
+    for (Index high = row.size(); low < high;) {
       Index const middle = (low + high) / 2;
-      (row[middle] <= point ? low : high) = middle;
+      row[middle] < point ? low = middle + 1 : high = middle;
     }
-    return row[low] == point ? low : -1;
+    return low;
   }
 };
 

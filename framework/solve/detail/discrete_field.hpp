@@ -44,6 +44,8 @@ public:
   virtual Sampled at(Points const& targets, Output output) const = 0;
   /// The triangles at whose nodes values are written if no targets are named.
   virtual Stage1 const& triangles() const = 0;
+  /// Those may lack the expansion centres that a user of the library expects of a Stage1.
+  virtual Stage1 triangles_with_centres() const { return triangles(); }
   virtual Sampled at_nodes(Output output) const = 0;
   /// The limit of r exp(-ikr) u(r direction), for unit directions.
   virtual Values far_field(Points const& directions) const = 0;

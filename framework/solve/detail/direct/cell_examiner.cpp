@@ -26,6 +26,20 @@ Reals emphasis_of(CellMesh const& mesh, Array<CellPoint> const& points, PartNode
       });
 }
 
+/// The coarser level's own equation holds at its nodes. What the finer one's residual has there
+/// comes from afar, as from an error in the data, and cutting this cell would not mend it.
+Values own_residual(CellSolution const& coarser, CellSolution const& finer) {
+  if (count(finer.residual_of_start) == 0) return {};
+  CutMesh const same{finer.level.mesh(), {}};
+  auto const moved = [&](Values const& nodal, CellSpace const& from, CellSpace const& to) {
+    return carry_over(same.mesh, interpolant(from, combine(1, nodal)), same, to);
+  };
+  CellSpace const& low = coarser.unknown.space;
+  CellSpace const& high = finer.unknown.space;
+  return combine(1, finer.residual_of_start, -1,
+                 moved(moved(finer.residual_of_start, high, low), low, high));
+}
+
 class CellExaminer {
 public:
   CellExaminer(CellProblem const& problem, CellSolution const& coarser, CellSolution const& finer)
@@ -36,7 +50,13 @@ public:
     auto const points = node_points(mesh_, finer.unknown.space, {0, mesh_.size()});
     data_ = values_at(mesh_, finer.data, points);
     unknown_ = values_at(mesh_, finer.unknown, points);
+    residual_ = job_.is_solve() ? own_residual(coarser, finer) : finer.residual_of_start;
     if (!job_.is_solve()) return;
+    data_space_ = {Basis::plain, std::max(finer.data.space.degree, coarser.data.space.degree)};
+    auto const data_points = node_points(mesh_, data_space_, {0, mesh_.size()});
+    if (data_space_.degree > 0)
+      data_change_ = combine(1, values_at(mesh_, finer.data, data_points), -1,
+                             values_at(mesh_, coarser.data, data_points));
     if (problem.unknown == Unknown::flux) emphasis_ = emphasis_of(mesh_, points, space_, unknown_);
     // The residual of an equation is a potential, and acts as Dirichlet data do.
     std::vector<double> const areas = areas_of(space_);
@@ -49,7 +69,7 @@ public:
 
   CellAdvice examine(Difference const& d) const {
     Observer const all = d.observer(0);
-    if (all.is_empty()) return {assess(job_, d, {}), {}, {}};
+    if (all.is_empty()) return {assess(job_, d, {}), {}, {}, {}};
     Findings f{{},
                error_of_input(job_, problem_.formulation, d, finer_.constants_rounding),
                0,
@@ -64,7 +84,7 @@ public:
                        size_from_parts(space_, unknown_, unknown_layers_, k_, all, distances));
 
     std::vector<CellEffect> const effects = effects_on(d.observer(d.worst_change()));
-    CellAdvice of_worst{{}, indicators(effects), {}};
+    CellAdvice of_worst{{}, indicators(effects), {}, {}};
     blame_cells_beside(d, d.worst_change(), of_worst);
     Index const worst = place_of_largest(of_worst.indicators);
     std::vector<double> nets;
@@ -78,10 +98,10 @@ public:
                   0, ErrorSource::none, boxes_[worst].centre};
     f.estimate.source = source_of(f.estimate.error, worst, f.noisy);
 
-    CellAdvice advice{assess(job_, d, f), {}, {}};
+    CellAdvice advice{assess(job_, d, f), {}, {}, {}};
     if (double const miss = advice.assessment.miss; miss > 1) {
       double const failing = d.worst_change() / (2 * miss);
-      advice.indicators = indicators(effects_on(d.observer(failing)));
+      advice.indicators = advice.by_residual = indicators(effects_on(d.observer(failing)));
       blame_cells_beside(d, 2 * failing, advice);
     }
     return advice;
@@ -89,8 +109,15 @@ public:
 
 private:
   std::vector<CellEffect> effects_on(Observer const& observer) const {
-    return CellInfluence(mesh_, finer_.unknown.space, k_, observer, residual_layers_, emphasis_)
-        .of(finer_.residual_of_start);
+    std::vector<CellEffect> effects =
+        CellInfluence(mesh_, finer_.unknown.space, k_, observer, residual_layers_, emphasis_)
+            .of(residual_);
+    if (count(data_change_) == 0) return effects;
+    auto const of_data =
+        CellInfluence(mesh_, data_space_, k_, observer, problem_.formulation.data_layers, {})
+            .of(data_change_);
+    for (std::size_t c = 0; c < effects.size(); ++c) effects[c].net += of_data[c].net;
+    return effects;
   }
 
   std::vector<double> distances_of_parts(Observer const& observer) const {
@@ -161,6 +188,9 @@ private:
   PartLayers residual_layers_;
   PartLayers unknown_layers_;
   Values data_;
+  Values residual_;
+  CellSpace data_space_;
+  Values data_change_; // at its nodes, from the coarser level to the finer; empty if constant
   Values unknown_;
   Reals emphasis_;
 };

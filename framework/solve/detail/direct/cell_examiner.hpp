@@ -10,6 +10,8 @@ struct CellAdvice {
   Assessment assessment;
   /// [cell], its share in the error at the targets that miss. Empty if none does.
   std::vector<double> indicators;
+  /// The same, with no cell blamed just because such a target lies beside it.
+  std::vector<double> by_residual;
   /// Those targets that lie so near a cell that they feel what it does between its nodes, and whose
   /// error its residual does not explain.
   std::vector<Vec3> unexplained;

@@ -192,10 +192,17 @@ Stage1 const& CellField::triangles() const {
     r.max_stretch =
         std::min(r.max_stretch, radius_of_area(*std::max_element(own.begin(), own.end())));
   }
-  Stage1 made =
-      with_graded_balls(refine_sizes(job.geometry.surface, r, {}, job.monitor), {}, job.monitor);
+  Stage1 made = refine_sizes(job.geometry.surface, r, {}, job.monitor);
   made.input.ranks = made.surface.ranks = problem_->job.ranks();
   return problem_->triangles.emplace(made);
+}
+
+Stage1 CellField::triangles_with_centres() const {
+  Stage1 stage = triangles();
+  stage.input.ranks = stage.surface.ranks = {};
+  stage = with_graded_balls(stage, {}, problem_->job.monitor);
+  stage.input.ranks = stage.surface.ranks = problem_->job.ranks();
+  return stage;
 }
 
 Values CellField::far_field(Points const& directions) const {

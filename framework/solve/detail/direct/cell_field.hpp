@@ -16,6 +16,7 @@ public:
   Formulation const& formulation() const override { return problem_->formulation; }
   Sampled at(Points const& targets, Output output) const override;
   Stage1 const& triangles() const override;
+  Stage1 triangles_with_centres() const override;
   Sampled at_nodes(Output output) const override { return at(triangles().nodes.positions, output); }
   Values far_field(Points const& directions) const override;
   std::vector<Complex> fluxes() const override;

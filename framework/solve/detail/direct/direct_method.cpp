@@ -46,17 +46,22 @@ public:
     if (!worst || !is_worth_refining(*worst)) return false;
     CellLevel level{{coarser_.level.mesh(), {}}, coarser_.level.degree, next_tolerance()};
     // No degree resolves the flux beside a jump of the data, but thinner cells do.
+    bool const cuts_failed = patience_.last_round_was_poor() && has_cut_;
     bool const may_raise =
-        finer_degree(finer_.level.degree) <= highest_degree() &&
+        finer_degree(finer_.level.degree) <=
+            std::min(highest_degree() + (cuts_failed ? 2 : 0), 13) &&
         !(problem_.data_jump && problem_.unknown == Unknown::flux && finer_.level.degree >= 3);
     std::vector<double> const urgencies = urgencies_of_cells();
     auto const urgent =
         std::count_if(urgencies.begin(), urgencies.end(), [](double u) { return u > 1; });
     bool const is_iteration = worst->output.estimate.source == ErrorSource::iteration;
 
-    // Where most cells need more, a higher degree is cheaper than more cells.
-    if (has_unresolved_resonance() ||
-        (may_raise && !is_iteration && 5 * urgent > 2 * level.mesh().size())) {
+    // Where most cells need more, a higher degree is cheaper than more cells. It also helps where
+    // cuts have not, since it does not depend on the indicators.
+    has_cut_ =
+        !has_unresolved_resonance() &&
+        !(may_raise && !is_iteration && (cuts_failed || 5 * urgent > 2 * level.mesh().size()));
+    if (!has_cut_) {
       level.degree = finer_.level.degree;
       level.tolerance = std::min(level.tolerance, finer_.level.tolerance);
     } else if (!is_iteration || level.tolerance >= coarser_.level.tolerance) {
@@ -82,8 +87,7 @@ private:
     return gains_disagree(finer_.response.gain, coarser_.response.gain);
   }
   int highest_degree() const {
-    return std::min(static_cast<int>(-std::log10(std::min(needed_, problem_.job.tolerance()))) + 4,
-                    13);
+    return static_cast<int>(-std::log10(std::min(needed_, problem_.job.tolerance()))) + 4;
   }
 
   /// Nothing if an estimate is not a number.
@@ -126,15 +130,20 @@ private:
     std::vector<double> urgencies(finer_.level.mesh().size());
     for (CellAdvice const& advice : advice_) {
       if (advice.indicators.empty()) continue;
-      // An output that no cell's residual explains needs all of them.
-      bool const is_explained = advice.indicators[place_of_largest(advice.indicators)] > 0;
       double const factor = std::min(refinement_aim * advice.assessment.miss, 20.0);
       // After a poor round, the indicators have missed something.
-      double const threshold = is_explained ? threshold_for(advice.indicators, factor) /
-                                                  (patience_.last_round_was_poor() ? 4 : 1)
-                                            : 0;
-      for (std::size_t c = 0; c < urgencies.size(); ++c)
-        urgencies[c] = std::max(urgencies[c], is_explained ? advice.indicators[c] / threshold : 2);
+      double const caution = patience_.last_round_was_poor() ? 4 : 1;
+      auto const heed = [&](std::vector<double> const& indicators, double gain) {
+        // An output that no cell explains needs all of them.
+        bool const is_explained = indicators[place_of_largest(indicators)] > 0;
+        double const threshold = is_explained ? threshold_for(indicators, gain) / caution : 0;
+        for (std::size_t c = 0; c < urgencies.size(); ++c)
+          urgencies[c] = std::max(urgencies[c], is_explained ? indicators[c] / threshold : 2);
+      };
+      heed(advice.indicators, factor);
+      // The blame may be wrong, and must not hide the largest residuals.
+      if (advice.by_residual[place_of_largest(advice.by_residual)] > 0)
+        heed(advice.by_residual, std::sqrt(factor));
     }
     return urgencies;
   }
@@ -158,6 +167,7 @@ private:
   /// The precision that the outputs which miss need of the FMM, the quadrature and GMRES.
   double needed_ = problem_.job.tolerance();
   Patience patience_;
+  bool has_cut_ = false; // in the last round, and not raised the degree
   int resonant_rounds_ = 0;
 };
 

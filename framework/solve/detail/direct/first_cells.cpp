@@ -110,6 +110,8 @@ public:
     CellFunction const data =
         interpolant({Basis::plain, degree}, sample_at_nodes(mesh_, problem_.data(), degree));
     std::vector<Tails> const tails = tails_above(data, degree - (degree > 2 ? 2 : 1));
+    // Even from afar, the error is about the square of this.
+    double const share = std::min(0.12, 3 * std::sqrt(problem_.job.tolerance()));
     double total = 0;
     double area = 0;
     for (Index c = 0; c < mesh_.size(); ++c) {
@@ -118,7 +120,8 @@ public:
       area += own;
     }
     for (Index c = 0; c < mesh_.size(); ++c) {
-      double const limit = std::max(0.12 * tails[c].whole, problem_.job.tolerance() * total / area);
+      double const limit =
+          std::max(share * tails[c].whole, problem_.job.tolerance() * total / area);
       for (int k = 0; k < 2; ++k) {
         if (tails[c].along[k] > limit) halve(c, k);
       }
