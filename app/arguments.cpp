@@ -107,7 +107,13 @@ void add_parameters(CLI::App& app, Arguments& a) {
       [&a](std::string const& word) {
         a.overrides.emplace_back([bytes = to_bytes(word)](P p) { p.max_memory = bytes; });
       },
-      "Refuse work that needs more, as in 8G (default: the machine's)");
+      "Refuse work that needs more, as in 8G (default: the machine's, or 3/4 of the GPU's)");
+  add_choice<Precision>(
+      app, "--precision", {{"mixed", Precision::mixed}, {"double", Precision::double_}},
+      [&a](Precision precision) {
+        a.overrides.emplace_back([=](P p) { p.precision = precision; });
+      },
+      "With double, nothing is stored in single precision, and all back ends agree to rounding");
 
   Overrides o(app, a);
   auto const fixes = [&a](std::string const&) { a.fixes_orders = true; };

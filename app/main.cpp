@@ -65,18 +65,32 @@ ExitStatus run_and_report(std::vector<char*> const& words, Communicator const& r
     return fail(ExitStatus::bad_input, "error", error.what());
   } catch (std::filesystem::filesystem_error const& error) {
     return fail(ExitStatus::bad_input, "error", error.what());
-  } catch (std::bad_alloc const&) {
-    return fail(ExitStatus::bad_input, "error",
-                "out of memory; raise --tol, or take a coarser mesh or fewer targets");
   } catch (std::exception const& error) {
-    return fail(ExitStatus::internal_error, "internal error", error.what());
+    if (!is_out_of_memory(error))
+      return fail(ExitStatus::internal_error, "internal error", error.what());
+    std::string const message =
+        fmt::format("out of memory{}; raise --tol, or take a coarser mesh or fewer targets",
+                    on_gpu ? " on the GPU or the host" : "");
+    return fail(ExitStatus::bad_input, "error", message.c_str());
   }
+}
+
+/// After a fault on a GPU every call fails, also those in Kokkos's own destructors.
+[[noreturn]] void report_and_exit() {
+  try {
+    if (auto const error = std::current_exception()) std::rethrow_exception(error);
+  } catch (std::exception const& error) {
+    std::fprintf(stderr, "kqbx: internal error: %s\n", error.what());
+    std::_Exit(static_cast<int>(ExitStatus::internal_error));
+  }
+  std::abort();
 }
 
 } // namespace
 } // namespace kqbx::app
 
 int main(int argc, char** argv) {
+  std::set_terminate(kqbx::app::report_and_exit);
   kqbx::Launch const launch;
   return static_cast<int>(kqbx::app::run_and_report({argv, argv + argc}, launch.ranks()));
 }

@@ -57,6 +57,10 @@ Launch::Launch() {
   ranks_ = from_mpi(MPI_COMM_WORLD);
   share_cores(ranks_.ranks_on_machine());
   if (!ranks_.is_root()) silence();
+  if (provided < MPI_THREAD_FUNNELED) {
+    std::cerr << "kqbx: this MPI library allows no threads beside it, so each rank takes one\n";
+    setenv("KOKKOS_NUM_THREADS", "1", 1);
+  }
 }
 
 Launch::~Launch() {

@@ -39,6 +39,7 @@ Json describe(Parameters const& parameters) {
             {"separation", f.separation == Separation::regions ? "regions" : "balls"},
             {"acceleration", parameters.acceleration == Acceleration::fmm ? "fmm" : "none"},
             {"centres", parameters.centre_set == CentreSet::used ? "used" : "all"}};
+  if (parameters.precision == Precision::double_) json["precision"] = "double";
   if (parameters.panels) {
     json.update({{"far_degree", parameters.panels->far_degree},
                  {"quad_tol", parameters.panels->tolerance}});

@@ -2,6 +2,7 @@
 #include "counting.hpp"
 
 #include <kqbx/core/detail/workspace.hpp>
+#include <kqbx/core/memory.hpp>
 #include <kqbx/fmm/direct.hpp>
 #include <kqbx/fmm/fmm.hpp>
 
@@ -51,7 +52,7 @@ struct PlannedCloud {
 
 TEST(Allocations, ARepeatedFmmApplyMakesNoneAndOverwritesItsFields) {
   std::vector<int> const orders{4, 2};
-  for (char const* const name : {"laplace", "helmholtz:k=2"}) {
+  for (char const* const name : {"laplace", "helmholtz:k=2", "short-laplace"}) {
     PlannedCloud cloud(name);
     auto const values = cloud.two_fields(Quantity::value);
     auto const gradients = cloud.two_fields(Quantity::value_and_gradient);
@@ -84,6 +85,17 @@ TEST(Allocations, FieldsThatDoNotFitThePlanAreRefused) {
   EXPECT_THAT(error_with({good, cloud.two_fields(Quantity::value)[0]}), HasSubstr("share one"));
   EXPECT_THAT(error_with({good, cloud.two_fields(Quantity::value_and_gradient)[0]}),
               HasSubstr("same quantity"));
+}
+
+TEST(Allocations, ExhaustedMemoryIsToldFromOtherErrors) {
+  try {
+    uninitialized<Reals>("kqbx::test::too_much", Offset{1} << 57);
+    FAIL() << "an exabyte was allocated";
+  } catch (std::exception const& error) {
+    EXPECT_TRUE(is_out_of_memory(error)) << error.what();
+  }
+  EXPECT_FALSE(is_out_of_memory(std::runtime_error("something else")));
+  EXPECT_FALSE(is_out_of_memory(InputError("cannot read 'failed to allocate.obj'")));
 }
 
 TEST(Allocations, LaunchesThatOverlapGetDifferentWorkspaces) {

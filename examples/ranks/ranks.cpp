@@ -4,7 +4,9 @@
 
 int main(int argc, char** argv) {
   using namespace kqbx;
-  MPI_Init(&argc, &argv);
+  int provided = 0; // Kokkos has threads, of which only this one calls MPI.
+  MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
+  if (provided < MPI_THREAD_FUNNELED) MPI_Abort(MPI_COMM_WORLD, 1);
   Kokkos::initialize(argc, argv);
   Communicator const ranks = from_mpi(MPI_COMM_WORLD);
   ranks.together([&] {

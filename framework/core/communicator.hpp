@@ -38,7 +38,8 @@ public:
   double minimum(double term) const { return -maximum(-term); }
   bool all(bool holds) const { return maximum(holds ? 0 : 1) == 0; }
   /// What the fullest machine needs, if each of its ranks needs as many `bytes` as the fullest.
-  double on_machine(double bytes) const { return maximum(bytes * ranks_on_machine()); }
+  /// With GPUs it is the fullest GPU, and the ranks that share it.
+  double on_machine(double bytes) const;
 
   /// Calls work(). If it throws on any rank, it ends on all, and this throws on all: a rank's own
   /// exception, or else one with the message of the first rank that failed. Outside of it, a rank
@@ -51,5 +52,11 @@ public:
 private:
   std::shared_ptr<detail::Transport> transport_;
 };
+
+namespace detail {
+/// Calls work(), and throws a LimitError on all ranks if it meets a limit or runs out of memory on
+/// any. So the ranks stay together if that is caught. It is collective.
+void within_limits(Communicator const& ranks, std::function<void()> const& work);
+} // namespace detail
 
 } // namespace kqbx

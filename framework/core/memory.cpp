@@ -1,10 +1,13 @@
+#include <kqbx/core/detail/device.hpp>
 #include <kqbx/core/error.hpp>
 #include <kqbx/core/memory.hpp>
+#include <kqbx/core/views.hpp>
 
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstring>
 #include <fstream>
 
 namespace kqbx {
@@ -21,10 +24,22 @@ double machine_memory() {
   return bytes;
 }
 
+double available_memory() { return (on_gpu ? 0.75 : 1) * detail::device_memory(); }
+
+bool is_out_of_memory(std::exception const& error) {
+  if (dynamic_cast<std::bad_alloc const*>(&error) != nullptr) return true;
+  if (dynamic_cast<InputError const*>(&error) != nullptr) return false;
+  // The first words are Kokkos's. It passes on those of CUDA and HIP while it is initialized.
+  auto const says = [&](char const* words) { return std::strstr(error.what(), words) != nullptr; };
+  return says("failed to allocate") || says("ErrorMemoryAllocation") || says("ErrorOutOfMemory");
+}
+
 void require_memory(double bytes, double limit, std::string_view what, std::string_view advice) {
   if (bytes <= limit) return;
-  throw LimitError("{} would take about {}, but --max-memory is {}; {}", what, format_bytes(bytes),
-                   format_bytes(limit), advice);
+  bool const is_the_gpus = on_gpu && limit == available_memory();
+  throw LimitError("{} would take about {}, but {} {}; {}", what, format_bytes(bytes),
+                   is_the_gpus ? "the GPU has room for" : "--max-memory is", format_bytes(limit),
+                   advice);
 }
 
 std::string format_bytes(double bytes) {

@@ -1,3 +1,4 @@
+#include <kqbx/core/detail/device.hpp>
 #include <kqbx/core/monitor.hpp>
 
 #include <Kokkos_Core.hpp>
@@ -9,7 +10,7 @@ Stage::Stage(Monitor* monitor, std::string name) : monitor_(monitor), name_(std:
 }
 
 Stage::~Stage() {
-  Kokkos::fence();
+  detail::wait_for_device();
   Kokkos::Profiling::popRegion();
   if (monitor_ != nullptr) monitor_->add_seconds(name_, stopwatch_.seconds());
 }

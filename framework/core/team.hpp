@@ -26,6 +26,11 @@ template <class T> struct Own {
   KOKKOS_FORCEINLINE_FUNCTION Own operator+(std::ptrdiff_t i) const { return {first + i * step}; }
 };
 
+namespace detail {
+/// How many teams can work at once.
+inline Index concurrent_teams() { return math::max(1, Exec{}.concurrency() / team_size()); }
+} // namespace detail
+
 /// Sums of Scratch::bytes.
 struct TeamBytes {
   std::size_t shared = 0;
@@ -43,6 +48,8 @@ public:
 
   KOKKOS_FORCEINLINE_FUNCTION int rank() const { return rank_; }
   KOKKOS_FORCEINLINE_FUNCTION int size() const { return on_gpu ? max_team_size : size_; }
+
+  KOKKOS_FORCEINLINE_FUNCTION Member const& member() const { return *member_; }
 
   // All threads of the team have to call these two.
   KOKKOS_FORCEINLINE_FUNCTION void barrier() const {
@@ -97,27 +104,29 @@ void for_each_team(Exec const& space, std::string const& label, Index n, TeamByt
   if (n == 0) return;
   int const size = detail::team_size();
   std::size_t const own = Scratch::bytes<char>(bytes.own);
-  std::size_t const stride = size * own + Scratch::alignment;
+  auto const shared = Scratch::bytes<char>(bytes.shared) + Scratch::alignment;
+  // What is too large for the chip lies in the workspace, where the limit on memory holds for it.
+  auto const on_chip = static_cast<int>(on_gpu && shared <= 32768 ? shared : 0);
+  std::size_t const stride = size * own + Scratch::alignment + (on_chip > 0 ? 0 : shared);
   Index const teams = affordable_workers(math::min(n, space.concurrency() / size), stride);
   detail::Workspace const workspace(space, stride * teams);
   char* const memory = workspace.memory();
   Index* const next = workspace.counter();
-  auto const shared = static_cast<int>(bytes.shared + Scratch::alignment);
-  int const level = on_gpu && shared <= 32768 ? 0 : 1; // Level 0 is on the chip.
+  using Policy = Kokkos::TeamPolicy<Exec, detail::BlocksOf<max_team_size>>;
   Kokkos::parallel_for(
-      label,
-      Kokkos::TeamPolicy<Exec>(space, teams, size).set_scratch_size(level, Kokkos::PerTeam(shared)),
+      label, Policy(space, teams, size).set_scratch_size(0, Kokkos::PerTeam(on_chip)),
       KOKKOS_LAMBDA(Team::Member const& member) {
-        Team const team(
-            member,
-            Scratch::aligned(static_cast<char*>(member.team_scratch(level).get_shmem(shared))),
-            Scratch::aligned(memory + stride * member.league_rank()), own);
-        for (;;) {
-          Index i = team.rank() == 0 ? Kokkos::atomic_fetch_add(next, Index{1}) : 0;
-          if (team.size() > 1) member.team_broadcast(i, 0);
-          if (i >= n) return;
+        char* const of_threads = Scratch::aligned(memory + stride * member.league_rank());
+        char* const of_team =
+            on_chip > 0
+                ? Scratch::aligned(static_cast<char*>(member.team_scratch(0).get_shmem(on_chip)))
+                : of_threads + size * own;
+        Team const team(member, of_team, of_threads, own);
+        for (Index i = member.league_rank(); i < n;) {
           body(i, team);
           team.barrier();
+          if (team.rank() == 0) i = teams + Kokkos::atomic_fetch_add(next, Index{1});
+          if (team.size() > 1) member.team_broadcast(i, 0);
         }
       });
 }

@@ -26,6 +26,8 @@ struct detail::FmmPlan {
   std::optional<Reals> coefficients; // from the first apply on
   detail::Buffer fields;             // the results of an apply, in tree order
 
+  detail::BatchNotes notes;
+
   detail::Starts source_starts;
   Index held_sources = 0;
   std::optional<Indices> source_numbers;
@@ -70,6 +72,7 @@ Offset doubles_of(Kernel const& kernel, Expansions const& e) {
 
 void choose_orders(detail::FmmPlan& plan) {
   plan.expansions.clear();
+  plan.notes = {};
   plan.coefficients.reset();
   plan.multipole_doubles = plan.local_doubles = 0;
   Offset previous_locals = 0;
@@ -313,7 +316,8 @@ void Fmm::apply_into(Sources const& sorted, std::vector<int> const& qbx_orders, 
                     {},
                     plan.centres,
                     {},
-                    monitor};
+                    monitor,
+                    plan.notes};
   place_fields(plan, quantity, qbx_orders, pass);
   if (part != FieldPart::near) allocate_expansions(plan);
   add_field(pass, part);

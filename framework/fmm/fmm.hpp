@@ -98,7 +98,7 @@ public:
                                Monitor* monitor = nullptr);
   /// The same, but it overwrites the caller's fields, which tell the quantity. There is one
   /// FmmFields for each order, made with make_field(), and all share one `targets`. With a built-in
-  /// kernel, a repeated call allocates no View.
+  /// kernel or a Green's function, a repeated call allocates no View.
   void apply_into(Sources const& sorted, std::vector<int> const& qbx_orders, FieldPart part,
                   std::vector<FmmFields> const& fields, Monitor* monitor = nullptr);
 

@@ -27,12 +27,12 @@ void detail::sample_into(Nodes const& nodes, Elements const& elements, Patches c
   Index const n = sampler.size();
   auto const weights = to_array("kqbx::nodes::rule", rule.weights);
   bool const needs_frames = count(nodes.normals) > 0 || count(nodes.weights) > 0;
-  for_each_task(
-      Exec{}, "kqbx::nodes::sample", count(patches), sampler.scratch_bytes(),
-      KOKKOS_LAMBDA(Index p, Scratch scratch) {
-        auto const patch = sampler.sample(patches(p), scratch);
-        needs_frames ? patch.interpolate_frames() : patch.interpolate_positions();
-        for (Index i = 0; i < n; ++i) {
+  for_each_team(
+      Exec{}, "kqbx::nodes::sample", count(patches), {sampler.scratch_bytes(), 0},
+      KOKKOS_LAMBDA(Index p, Team team) {
+        auto const patch = sampler.sample(patches(p), team);
+        needs_frames ? patch.interpolate_frames(team) : patch.interpolate_positions(team);
+        for (Index i = team.rank(); i < n; i += team.size()) {
           Index const place = count(places) > 0 ? places(p * n + i) : p * n + i;
           if (place < 0) continue;
           if (count(nodes.positions) > 0) set_point(nodes.positions, place, patch.position(i));
@@ -81,13 +81,14 @@ Array<Resolution> measure_resolution(Elements const& elements, int node_degree) 
   int const n = mode_count(node_degree);
   int const modes = mode_count(elements.degree);
   auto result = uninitialized<Array<Resolution>>("kqbx::resolution", elements.size());
-  for_each_task(
+  for_each_team(
       Exec{}, "kqbx::resolution::measure", elements.size(),
-      Scratch::bytes<double>(partials * 3 * n), KOKKOS_LAMBDA(Index e, Scratch scratch) {
-        auto* const values = scratch.take<double>(partials * 3 * n);
+      {Scratch::bytes<double>(partials * 3 * n), 0}, KOKKOS_LAMBDA(Index e, Team team) {
+        auto* const values = team.take_shared<double>(partials * 3 * n);
         double const* const c = &elements.coefficients(e, 0);
         for (int k = 0; k < partials; ++k)
-          detail::multiply_rows(3, c, tables[k], values + 3 * k * n);
+          detail::multiply_rows(team, 3, c, tables[k], values + 3 * k * n);
+        if (team.rank() > 0) return;
         Resolution r;
         for (int i = 0; i < n; ++i) {
           auto const partial = [&](int k) {

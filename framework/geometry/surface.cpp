@@ -10,17 +10,17 @@ namespace {
 Elements to_coefficients(int degree, std::vector<Uv> const& reference_nodes, Rows const& values) {
   Rows const table = values_to_modes(degree, reference_nodes);
   int const n = mode_count(degree);
-  for_each_task(
-      Exec{}, "kqbx::surface::to_coefficients", count(values), Scratch::bytes<double>(n),
-      KOKKOS_LAMBDA(Index e, Scratch scratch) {
-        auto* const relative = scratch.take<double>(n);
+  for_each_team(
+      Exec{}, "kqbx::surface::to_coefficients", count(values), {Scratch::bytes<double>(n), 0},
+      KOKKOS_LAMBDA(Index e, Team team) {
+        auto* const relative = team.take_shared<double>(n);
         for (int axis = 0; axis < 3; ++axis) {
           // Without its offset, an element far from the origin keeps its derivatives.
           double* const row = &values(e, axis * n);
           double const offset = row[0];
-          for (int i = 0; i < n; ++i) relative[i] = row[i] - offset;
-          detail::multiply_rows(1, relative, table, row);
-          row[0] += offset / math::sqrt(2.0);
+          team.for_each(n, [&](int i) { relative[i] = row[i] - offset; });
+          detail::multiply_rows(team, 1, relative, table, row);
+          if (team.rank() == 0) row[0] += offset / math::sqrt(2.0);
         }
       });
   return {degree, values};
@@ -31,11 +31,11 @@ Elements restrict_polynomials(Elements const& elements, Patches const& patches) 
   detail::PatchSampler const sampler(elements, nodes);
   int const n = mode_count(elements.degree);
   auto const values = uninitialized<Rows>("kqbx::surface::coefficients", count(patches), 3 * n);
-  for_each_task(
-      Exec{}, "kqbx::surface::restrict", count(patches), sampler.scratch_bytes(),
-      KOKKOS_LAMBDA(Index i, Scratch scratch) {
-        auto const patch = sampler.sample(patches(i), scratch);
-        for (int j = 0; j < n; ++j) {
+  for_each_team(
+      Exec{}, "kqbx::surface::restrict", count(patches), {sampler.scratch_bytes(), 0},
+      KOKKOS_LAMBDA(Index i, Team team) {
+        auto const patch = sampler.sample(patches(i), team);
+        for (int j = team.rank(); j < n; j += team.size()) {
           Vec3 const x = patch.own_frame(j).position;
           for (int axis = 0; axis < 3; ++axis) values(i, axis * n + j) = x[axis];
         }

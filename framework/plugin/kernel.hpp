@@ -98,10 +98,15 @@ struct Task {
   Offset last = 0;
 };
 
+namespace detail {
+class BatchNotes;
+}
+
 /// No two tasks of a batch share an output, so each output has one writer.
 template <class Input> struct Batch {
   Array<Task> tasks;
   Array<Input> inputs;
+  detail::BatchNotes* notes = nullptr; // for kqbx's own use
 
   KOKKOS_INLINE_FUNCTION Span<Input> inputs_of(Task const& task) const {
     return {inputs.data() + task.first, inputs.data() + task.last};

@@ -11,6 +11,14 @@ enum class Acceleration { fmm, none };
 /// The centres that stage 2 and the tree take into account.
 enum class CentreSet { used, all };
 
+enum class Precision {
+  /// Stored matrices are in single precision where the tolerance allows it, and the direct method's
+  /// rules fill the processor's vectors.
+  mixed,
+  /// Nothing is single, and no rule depends on the back end. It is for comparing back ends.
+  double_
+};
+
 struct Parameters {
   int qbx_order = 5;
   RefinementParameters refinement;
@@ -19,7 +27,8 @@ struct Parameters {
   FmmParameters fmm;
   Acceleration acceleration = Acceleration::fmm;
   CentreSet centre_set = CentreSet::used;
-  double max_memory = machine_memory(); // in bytes
+  double max_memory = available_memory(); // in bytes
+  Precision precision = Precision::mixed;
 };
 
 void validate(Parameters const& parameters);

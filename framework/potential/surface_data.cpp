@@ -12,16 +12,16 @@ Values sample_on(Patches const& patches, int node_degree, int degree, Rows const
   int const n = interpolation.size();
   int const own = interpolation.own_size();
   auto values = uninitialized<Values>("kqbx::data::values", Offset{n} * count(patches));
-  for_each_task(
-      Exec{}, "kqbx::data::sample", count(patches), Scratch::bytes<double>(own + 2 * n),
-      KOKKOS_LAMBDA(Index p, Scratch scratch) {
-        auto* const parts = scratch.take<double>(own + 2 * n);
+  for_each_team(
+      Exec{}, "kqbx::data::sample", count(patches), {Scratch::bytes<double>(own + 2 * n), 0},
+      KOKKOS_LAMBDA(Index p, Team team) {
+        auto* const parts = team.take_shared<double>(own + 2 * n);
         for (int part = 0; part < 2; ++part) {
-          detail::sample_polynomial(interpolation, patches(p),
+          detail::sample_polynomial(team, interpolation, patches(p),
                                     &modes(patches(p).element, part * own), parts + 2 * n,
                                     parts + part * n);
         }
-        for (int i = 0; i < n; ++i) values(p * n + i) = Value(parts[i], parts[n + i]);
+        team.for_each(n, [&](int i) { values(p * n + i) = Value(parts[i], parts[n + i]); });
       });
   return values;
 }

@@ -14,11 +14,11 @@ Indices crowded_patches(detail::PatchSampler const& sampler, PointSearch const& 
   Indices const marks("kqbx::stage2::marks", count(patches));
   int const packs = (sampler.size() + simd::width - 1) / simd::width;
   std::size_t const bytes = sampler.scratch_bytes() + Scratch::bytes<simd::Vec3Pack>(packs);
-  for_each_task(
-      Exec{}, "kqbx::stage2::inspect", count(patches), bytes,
-      KOKKOS_LAMBDA(Index p, Scratch scratch) {
-        auto const patch = sampler.sample(patches(p), scratch);
-        patch.interpolate_positions();
+  for_each_team(
+      Exec{}, "kqbx::stage2::inspect", count(patches), {bytes, 0},
+      KOKKOS_LAMBDA(Index p, Team team) {
+        auto const patch = sampler.sample(patches(p), team);
+        patch.interpolate_positions(team);
         Vec3 middle;
         for (int i = 0; i < sampler.size(); ++i)
           middle += (1.0 / sampler.size()) * (patch.position(i) - patch.position(0));
@@ -26,8 +26,9 @@ Indices crowded_patches(detail::PatchSampler const& sampler, PointSearch const& 
         double size = 0;
         for (int i = 0; i < sampler.size(); ++i)
           size = math::max(size, norm(patch.position(i) - middle));
-        auto* const nodes = scratch.take<simd::Vec3Pack>(packs);
-        for (int k = 0; k < packs; ++k) {
+        auto* const nodes =
+            team.take_shared<simd::Vec3Pack>(packs); // Each thread reads only its own.
+        for (int k = team.rank(); k < packs; k += team.size()) {
           nodes[k] = simd::vectors_from_lanes([&](int i) {
             return patch.position(math::min(k * simd::width + i, sampler.size() - 1));
           });
@@ -37,7 +38,7 @@ Indices crowded_patches(detail::PatchSampler const& sampler, PointSearch const& 
         centres.for_each_in({middle, size + clearance}, [&](Index, Vec3 const& centre) {
           if (marks(p) != 0) return;
           simd::Pack least = simd::broadcast(infinity);
-          for (int k = 0; k < packs; ++k) {
+          for (int k = team.rank(); k < packs; k += team.size()) {
             simd::Vec3Pack const gap = nodes[k] - simd::broadcast(centre);
             simd::Pack const squared = dot(gap, gap);
             least = squared < least ? squared : least;

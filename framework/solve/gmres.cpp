@@ -1,11 +1,9 @@
 #include <kqbx/core/detail/collectives.hpp>
 #include <kqbx/core/error.hpp>
 #include <kqbx/core/parallel.hpp>
+#include <kqbx/potential/detail/products.hpp>
 #include <kqbx/solve/detail/singular_value.hpp>
 #include <kqbx/solve/gmres.hpp>
-
-#include <KokkosBatched_Gemm_Decl.hpp>
-#include <KokkosBatched_Gemm_Serial_Impl.hpp>
 
 #include <optional>
 
@@ -14,53 +12,52 @@ namespace {
 
 using Coefficients = std::vector<Complex>;
 
-// Products with the basis are Kokkos Kernels' serial ones, on fixed blocks of rows.
-constexpr Index block_rows = on_gpu ? 64 : 1024;
-using KokkosBatched::Trans;
-template <class Second>
-using Gemm =
-    KokkosBatched::SerialGemm<Trans::NoTranspose, Second, KokkosBatched::Algo::Gemm::Unblocked>;
-using Row = Kokkos::View<Value**, Kokkos::LayoutRight, Memory, Kokkos::MemoryUnmanaged>;
+/// The orthonormal basis of a Krylov space.
+class KrylovBasis {
+public:
+  KrylovBasis(Index rows, Index most, Communicator const& ranks)
+      : vectors_(uninitialized<Table>("kqbx::gmres::basis", rows, most)),
+        next_("kqbx::gmres::next", rows), products_("kqbx::gmres::products", 2 * most),
+        ranks_(ranks) {}
 
-Index blocks_of(Index rows) { return (rows + block_rows - 1) / block_rows; }
-KOKKOS_INLINE_FUNCTION Kokkos::pair<Index, Index> block_range(Index block, Index rows) {
-  return {block * block_rows, math::min(rows, (block + 1) * block_rows)};
-}
+  /// What the next vector is made from.
+  Values const& next() const { return next_; }
 
-/// The inner products of the first `size` vectors of the basis with w.
-Coefficients project(Table const& basis, Index size, Values const& w, Communicator const& ranks) {
-  Values const conjugate = generate<Value>(
-      "kqbx::gmres::conjugate", count(w), KOKKOS_LAMBDA(Index i) { return Kokkos::conj(w(i)); });
-  Values const partial("kqbx::gmres::partial", Offset{blocks_of(count(w))} * size);
-  for_each_uneven(
-      "kqbx::gmres::project", blocks_of(count(w)), KOKKOS_LAMBDA(Index b) {
-        auto const rows = block_range(b, count(w));
-        Gemm<Trans::NoTranspose>::invoke(
-            1.0, Row(&conjugate(rows.first), 1, rows.second - rows.first),
-            Kokkos::subview(basis, rows, Kokkos::pair<Index, Index>(0, size)), 1.0,
-            Row(&partial(b * size), 1, size));
-      });
-  Coefficients products(size);
-  auto const host = to_vector(partial);
-  for (std::size_t i = 0; i < host.size(); ++i)
-    products[i % size] += std::conj(to_complex(host[i]));
-  detail::add_up(ranks, products);
-  return products;
-}
+  /// Takes the first `size` vectors out of next(), and returns how much of each that had. Classical
+  /// Gram-Schmidt is accurate when done twice.
+  Coefficients orthogonalize(Index size) const {
+    for (int pass = 0; pass < 2; ++pass) {
+      Values const products = slice(products_, pass * size, (pass + 1) * size);
+      detail::project_onto(vectors_, next_, products);
+      detail::add_up<detail::Word::real>(ranks_, products);
+      detail::add_columns(next_, -1, vectors_, products);
+    }
+    auto const both = to_vector(slice(products_, 0, 2 * size));
+    Coefficients sums(size);
+    for (Index i = 0; i < size; ++i) sums[i] = to_complex(both[i] + both[size + i]);
+    return sums;
+  }
 
-/// w += sign times this combination of the first vectors of the basis.
-void add_combination(Values const& w, double sign, Table const& basis,
-                     Coefficients const& coefficients) {
-  Values const c = to_values(coefficients);
-  for_each_uneven(
-      "kqbx::gmres::combine", blocks_of(count(w)), KOKKOS_LAMBDA(Index b) {
-        auto const rows = block_range(b, count(w));
-        Gemm<Trans::Transpose>::invoke(
-            sign, Row(c.data(), 1, count(c)),
-            Kokkos::subview(basis, rows, Kokkos::pair<Index, Index>(0, count(c))), 1.0,
-            Row(&w(rows.first), 1, rows.second - rows.first));
-      });
-}
+  /// Makes next() over its length the vector number j.
+  Values take_next(Index j, double length) const {
+    Values vector = column(vectors_, j);
+    Values const next = next_;
+    for_each(
+        "kqbx::gmres::normalize", count(next),
+        KOKKOS_LAMBDA(Index i) { vector(i) = (1 / length) * next(i); });
+    return vector;
+  }
+
+  void add_combination(Values const& to, Coefficients const& coefficients) const {
+    detail::add_columns(to, 1, vectors_, to_values(coefficients));
+  }
+
+private:
+  Table vectors_;
+  Values next_;
+  Values products_;
+  Communicator const& ranks_;
+};
 
 using detail::norm_of;
 
@@ -127,31 +124,32 @@ public:
     if (rhs_norm_ == 0) return result_;
     if (!std::isfinite(rhs_norm_)) throw InputError("the right-hand side is not finite");
     if (count(guess) > 0) result_.solution = combine(1, guess);
-    basis_ = uninitialized<Table>("kqbx::gmres::basis", count(rhs_),
-                                  std::min(options_.restart, options_.max_iterations) + 1);
+    KrylovBasis const basis(count(rhs_), std::min(options_.restart, options_.max_iterations),
+                            ranks_);
     for (bool from_zero = ranks_.all(count(guess) == 0);; from_zero = false) {
       Values const residual = from_zero ? rhs_ : combine(1, rhs_, -1, apply_(result_.solution));
       double const length = norm_of(residual, ranks_);
       result_.residual = length / rhs_norm_;
-      if (result_.residual <= options_.tolerance || cycle(residual, length)) return result_;
+      if (result_.residual <= options_.tolerance || cycle(basis, residual, length)) return result_;
     }
   }
 
 private:
+  static void set_next(KrylovBasis const& basis, Values const& values) {
+    if (count(values) != count(basis.next()))
+      throw InputError("the operator gave {} values for {}", count(values), count(basis.next()));
+    if (count(values) > 0) Kokkos::deep_copy(basis.next(), values);
+  }
+
   /// Tells whether the iteration has ended.
-  bool cycle(Values w, double length) {
+  bool cycle(KrylovBasis const& basis, Values const& residual, double length) {
+    set_next(basis, residual);
     LeastSquares problem(length);
     std::optional<GmresOutcome> outcome;
     for (Index j = 0; j < options_.restart && !outcome; ++j) {
-      Kokkos::deep_copy(column(basis_, j), combine(1 / length, w));
-      w = combine(1, apply_(column(basis_, j)));
-      Coefficients products(j + 1);
-      for (int pass = 0; pass < 2; ++pass) { // Classical Gram-Schmidt is accurate when done twice.
-        Coefficients const more = project(basis_, j + 1, w, ranks_);
-        add_combination(w, -1, basis_, more);
-        for (Index i = 0; i <= j; ++i) products[i] += more[i];
-      }
-      length = norm_of(w, ranks_);
+      set_next(basis, apply_(basis.take_next(j, length)));
+      Coefficients const products = basis.orthogonalize(j + 1);
+      length = norm_of(basis.next(), ranks_);
       bool const advanced = problem.add_column(products, length);
       result_.residual = problem.residual() / rhs_norm_;
       history_.push_back(result_.residual);
@@ -159,7 +157,7 @@ private:
       if (options_.observe) options_.observe(result_.iterations, result_.residual);
       outcome = judge(advanced);
     }
-    if (problem.size() > 0) add_combination(result_.solution, 1, basis_, problem.solution());
+    if (problem.size() > 0) basis.add_combination(result_.solution, problem.solution());
     result_.least_gain = std::min(result_.least_gain, problem.least_singular_value());
     result_.outcome = outcome.value_or(GmresOutcome::converged);
     return outcome.has_value();
@@ -180,7 +178,6 @@ private:
   double rhs_norm_;
   GmresOptions const& options_;
   Communicator const& ranks_;
-  Table basis_;
   std::vector<double> history_;
   GmresResult result_;
 };

@@ -100,8 +100,8 @@ void launch_at_centres(Exec const& space, Basis<Family> const& basis, Array<Task
                   team, site, coefficients + d * length, centres.order, centres.targets, served[d],
                   t.field);
             }
+            team.barrier(); // With another order, a thread's arrays lie on those of others.
           }
-          team.barrier();
         }
       });
 }

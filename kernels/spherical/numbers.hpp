@@ -8,9 +8,12 @@ namespace kqbx::spherical {
 
 using simd::Pack;
 
+/// On a GPU a pair of numbers is then one load, so that the loads of a team coalesce.
+template <class T> inline constexpr std::size_t pair_alignment = on_gpu ? 16 : alignof(T);
+
 /// Two packs that go through the same arithmetic, so that each matrix entry is loaded once for
 /// both: two sets of real sources or translations, or the real and imaginary parts of one set.
-struct Twin {
+struct alignas(pair_alignment<Pack>) Twin {
   Pack a, b;
 
   Twin() = default;
@@ -96,7 +99,7 @@ KOKKOS_FORCEINLINE_FUNCTION Twin inverse_norm(Vector3<Twin> const& x) {
 }
 
 /// A complex number of doubles, packs or duals.
-template <class T> struct Cx {
+template <class T> struct alignas(pair_alignment<T>) Cx {
   T re, im;
 
   Cx() = default;

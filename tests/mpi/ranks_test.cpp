@@ -156,6 +156,22 @@ TEST(Ranks, AFailureOnOneRankEndsAll) {
   EXPECT_EQ(ranks.sum(1.0), ranks.size());
 }
 
+TEST(Ranks, StayTogetherIfOneMeetsALimit) {
+  Communicator const ranks = world();
+  std::vector<std::function<void()>> const failures{[] { throw LimitError("too many"); },
+                                                    [] { throw std::bad_alloc(); }};
+  ranks.together([&] {
+    for (auto const& fail : failures) {
+      auto const work = [&] {
+        if (ranks.rank() == ranks.size() - 1) fail();
+        ranks.sum(1.0);
+      };
+      EXPECT_THROW(detail::within_limits(ranks, work), LimitError);
+      EXPECT_EQ(ranks.sum(1.0), ranks.size());
+    }
+  });
+}
+
 TEST(Ranks, DifferentArgumentsAreRefused) {
   Communicator const ranks = world();
   if (ranks.is_alone()) GTEST_SKIP();

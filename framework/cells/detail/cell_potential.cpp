@@ -1,6 +1,5 @@
 #include <kqbx/cells/detail/cell_potential.hpp>
 #include <kqbx/fmm/direct.hpp>
-#include <kqbx/potential/detail/potential_plan.hpp>
 
 namespace kqbx::detail {
 namespace {
@@ -61,8 +60,12 @@ void add_field_to(Table const& results, Rows const& field, Range parts) {
 
 QuadratureGoal CellSetting::goal(int degree, Quantity quantity) const {
   KernelTraits const traits = kernel->traits();
-  return {parameters.panels.value_or(PanelParameters{}).tolerance, degree,
-          std::abs(traits.wavenumber), anisotropy(traits), quantity != Quantity::value};
+  return {parameters.panels.value_or(PanelParameters{}).tolerance,
+          degree,
+          std::abs(traits.wavenumber),
+          anisotropy(traits),
+          quantity != Quantity::value,
+          parameters.precision};
 }
 
 Sources far_sources(CellSetting const& setting, CellMesh const& mesh, CellLayers const& layers) {
@@ -145,12 +148,13 @@ Sources const& CellPotential::strengths(CellLayers const& layers, Values const& 
   return in_use_;
 }
 
-void CellPotential::add_sums(CellLayers const& layers, Values const& charges, Table const& results,
-                             bool with_near_field) {
+void CellPotential::add_sums(CellLayers const& layers, Values const& charges, DensityKind kind,
+                             Table const& results, bool with_near_field) {
   if (!layers.single_layer.exists() && !layers.double_layer.exists()) return;
   int const step = parts_of(setting_.kernel->traits().scalar);
-  bool const is_real = step == 1 && !has_imaginary_part(layers.single_layer.modes) &&
-                       !has_imaginary_part(layers.double_layer.modes);
+  if (step == 1 && kind == DensityKind::unknown)
+    kind = kind_of({}, {layers.single_layer.modes, layers.double_layer.modes});
+  bool const is_real = step == 1 && kind == DensityKind::real;
   for (Range parts{0, step}; parts.end <= (is_real ? 1 : 2);
        parts = {parts.end, parts.end + step}) {
     fmm_->apply_into(strengths(layers, charges, parts), {0}, FieldPart::whole, {fields_},
@@ -164,7 +168,7 @@ void CellPotential::add_sums(CellLayers const& layers, Values const& charges, Ta
 
 void CellPotential::add(CellLayers const& layers, Values const& charges, Table const& results) {
   Stage const timer(setting_.monitor, "apply");
-  add_sums(layers, charges, results, true);
+  add_sums(layers, charges, DensityKind::unknown, results, true);
 }
 
 bool CellPotential::store(std::vector<LayerSpace> const& unknowns, double spare) {
@@ -179,10 +183,10 @@ bool CellPotential::store(std::vector<LayerSpace> const& unknowns, double spare)
   return true;
 }
 
-void CellPotential::add_stored(CellLayers const& layers, Values const& charges,
+void CellPotential::add_stored(CellLayers const& layers, Values const& charges, DensityKind kind,
                                Table const& results) {
   Stage const timer(setting_.monitor, "apply");
-  add_sums(layers, charges, results, stored_.empty());
+  add_sums(layers, charges, kind, results, stored_.empty());
   Stage const near_timer(setting_.monitor, "near_correction");
   for (auto const& [layer, matrix] : stored_)
     matrix.add((layer == Layer::single_layer ? layers.single_layer : layers.double_layer).modes,

@@ -3,7 +3,7 @@
 
 #include <kqbx/cells/detail/near_matrix.hpp>
 #include <kqbx/core/detail/route.hpp>
-#include <kqbx/potential/layer_potential.hpp>
+#include <kqbx/potential/detail/potential_plan.hpp>
 
 namespace kqbx::detail {
 
@@ -42,13 +42,14 @@ public:
   /// Keeps the near field of these layers as matrices, if that leaves `spare` bytes on each rank.
   bool store(std::vector<LayerSpace> const& unknowns, double spare);
   /// The same as add(), for the layers that were stored.
-  void add_stored(CellLayers const& layers, Values const& charges, Table const& results);
+  void add_stored(CellLayers const& layers, Values const& charges, DensityKind kind,
+                  Table const& results);
 
 private:
   void reserve(double own_bytes, std::string const& what);
   Sources const& strengths(CellLayers const& layers, Values const& charges, Range parts);
-  void add_sums(CellLayers const& layers, Values const& charges, Table const& results,
-                bool with_near_field);
+  void add_sums(CellLayers const& layers, Values const& charges, DensityKind kind,
+                Table const& results, bool with_near_field);
 
   CellSetting setting_;
   Range own_;

@@ -9,6 +9,7 @@
 
 #include <kqbx/cells/detail/cell_mesh.hpp>
 #include <kqbx/core/simd_math.hpp>
+#include <kqbx/potential/parameters.hpp>
 
 namespace kqbx::detail {
 
@@ -88,6 +89,7 @@ struct QuadratureGoal {
   double wavenumber = 0;   // its magnitude
   double anisotropy = 1;   // of the kernel
   bool takes_gradient = false;
+  Precision precision = Precision::mixed;
 };
 
 /// The numbers of points for one axis of one cell. The constants are fitted to closed forms.

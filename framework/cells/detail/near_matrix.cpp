@@ -1,4 +1,5 @@
 #include <kqbx/cells/detail/near_matrix.hpp>
+#include <kqbx/core/team.hpp>
 
 namespace kqbx::detail {
 namespace {
@@ -95,10 +96,11 @@ Array<EntryRow> rows_over(Index points) {
 }
 
 template <class Matrix> void keep_rows(PairBatch const& batch, Rows const& from, Matrix const& to) {
+  auto const columns = static_cast<Offset>(to.extent(1));
   for_each(
-      "kqbx::cells::keep", count(batch.pairs), KOKKOS_LAMBDA(Index p) {
-        for (std::size_t k = 0; k < to.extent(1); ++k)
-          to(batch.first_pair + p, k) = static_cast<typename Matrix::value_type>(from(p, k));
+      "kqbx::cells::keep", count(batch.pairs) * columns, KOKKOS_LAMBDA(Offset k) {
+        to.data()[batch.first_pair * columns + k] =
+            static_cast<typename Matrix::value_type>(from.data()[k]);
       });
 }
 
@@ -126,7 +128,30 @@ void multiply_pairs(Matrix const& matrix, Csr<Index> const& near, int parts, Val
       });
 }
 
-bool fits_single_precision(QuadratureGoal const& goal) { return goal.tolerance >= 3e-6; }
+/// The same, with neighbouring threads at neighbouring entries.
+template <class Matrix>
+void multiply_in_teams(Matrix const& matrix, Csr<Index> const& near, int parts, Values const& modes,
+                       Values const& results) {
+  auto const columns = static_cast<int>(matrix.extent(1));
+  int const n = columns / parts;
+  for_each_team(
+      Exec{}, "kqbx::cells::multiply", near.rows(), {}, KOKKOS_LAMBDA(Index t, Team const& team) {
+        auto const cells = near.row(t);
+        auto const* const entries = matrix.data() + near.starts(t) * columns;
+        Value own(0, 0);
+        team.for_each(cells.size() * columns, [&](int k) {
+          Value const term =
+              static_cast<double>(entries[k]) * modes(Offset{cells[k / columns]} * n + k % n);
+          own += k % columns < n ? term : Value(0, 1) * term;
+        });
+        Value const total(team.sum(own.real()), team.sum(own.imag()));
+        if (team.rank() == 0) results(t) += total;
+      });
+}
+
+bool fits_single_precision(QuadratureGoal const& goal) {
+  return goal.precision == Precision::mixed && goal.tolerance >= 3e-6;
+}
 
 } // namespace
 
@@ -183,8 +208,14 @@ NearMatrix::NearMatrix(Kernel const& kernel, NearZone const& near, LayerSpace co
 }
 
 void NearMatrix::add(Values const& modes, Values const& results) const {
-  singles_.size() > 0 ? multiply_pairs(singles_, near_, parts_, modes, results)
-                      : multiply_pairs(doubles_, near_, parts_, modes, results);
+  auto const apply = [&](auto const& matrix) {
+    if constexpr (on_gpu) {
+      multiply_in_teams(matrix, near_, parts_, modes, results);
+    } else {
+      multiply_pairs(matrix, near_, parts_, modes, results);
+    }
+  };
+  singles_.size() > 0 ? apply(singles_) : apply(doubles_);
 }
 
 } // namespace kqbx::detail

@@ -1,3 +1,4 @@
+#include <kqbx/cells/detail/block_inverse.hpp>
 #include <kqbx/cells/detail/node_blocks.hpp>
 #include <kqbx/core/detail/matrix3.hpp>
 
@@ -26,7 +27,7 @@ BlockShape block_shape(Index nodes, int degree) {
   return {degree < 2 ? 48 : largest, Overlap::none};
 }
 
-BlockLevel level_of(Points const& points, BlockShape const& shape, int parts) {
+BlockLevel level_of(Points const& points, BlockShape const& shape, int parts, Precision precision) {
   PointBlocks const blocks = blocks_of_points(points, shape.largest, shape.overlap);
   Index const n = blocks.members.rows();
   Offsets const starts = generate<Offset>(
@@ -37,7 +38,8 @@ BlockLevel level_of(Points const& points, BlockShape const& shape, int parts) {
   return {blocks,
           starts,
           parts,
-          Array<float>("kqbx::blocks::matrices", entries),
+          Array<float>("kqbx::blocks::matrices", precision == Precision::mixed ? entries : 0),
+          Reals("kqbx::blocks::matrices", precision == Precision::mixed ? 0 : entries),
           Values("kqbx::blocks::of_one", count(points)),
           Values("kqbx::blocks::capacities", n),
           Values("kqbx::blocks::elastances", n),
@@ -63,17 +65,22 @@ ModelKernel model_of(KernelTraits const& traits, double jump) {
           to_value(Complex(0, 1) * traits.wavenumber)};
 }
 
+template <class Stored> KOKKOS_INLINE_FUNCTION void store_as(Stored& to, double number) {
+  to = static_cast<Stored>(number);
+}
+
 KOKKOS_INLINE_FUNCTION void set_entry(BlockLevel const& level, Index block, Index row, Index column,
                                       Value const& entry) {
   for (int part = 0; part < level.parts; ++part)
-    level.entry(block, row, part, column) = static_cast<float>(part_of(entry, part));
+    level.with_row(block, row, part, [&](auto* to) { store_as(to[column], part_of(entry, part)); });
 }
 
 /// With elastances, the members are conductors. The blur keeps their matrix positive definite.
 void fill_with_model(BlockLevel const& level, Points const& points, Values const& elastances,
                      ModelKernel const& model) {
-  for_each_task(
-      Exec{}, "kqbx::blocks::model", level.members.rows(), 0, KOKKOS_LAMBDA(Index b, Scratch) {
+  for_each_team(
+      Exec{}, "kqbx::blocks::model", level.members.rows(), {},
+      KOKKOS_LAMBDA(Index b, Team const& team) {
         bool const are_conductors = count(elastances) > 0;
         auto const blur = [&](Index k) {
           return are_conductors
@@ -82,11 +89,13 @@ void fill_with_model(BlockLevel const& level, Points const& points, Values const
         };
         auto const row = level.members.row(b);
         for (Index i = 0; i < row.size(); ++i) {
-          for (Index j = 0; j < row.size(); ++j)
-            set_entry(
-                level, b, i, j,
-                model(point(points, row[i]) - point(points, row[j]), blur(row[i]) + blur(row[j])));
-          if (are_conductors) set_entry(level, b, i, i, elastances(row[i]));
+          team.for_each(row.size(), [&](Index j) {
+            set_entry(level, b, i, j,
+                      are_conductors && i == j
+                          ? elastances(row[i])
+                          : model(point(points, row[i]) - point(points, row[j]),
+                                  blur(row[i]) + blur(row[j])));
+          });
         }
       });
 }
@@ -137,53 +146,22 @@ void fill_with_integrals(BlockLevel const& level, PairBatch const& batch, Rows c
       });
 }
 
-/// Takes the `pivots` rows from `first` on out of another row.
-template <int pivots, class T>
-KOKKOS_INLINE_FUNCTION void eliminate(int n, T const* a, int first, T* __restrict__ row) {
-  T factors[pivots];
-  for (int k = 0; k < pivots; ++k) {
-    factors[k] = row[first + k];
-    row[first + k] = 0;
-  }
-  for (int j = 0; j < n; ++j) {
-    T entry = row[j];
-    for (int k = 0; k < pivots; ++k) entry -= factors[k] * a[(first + k) * n + j];
-    row[j] = entry;
-  }
+KOKKOS_INLINE_FUNCTION Value team_sum(Team const& team, Value const& own) {
+  return {team.sum(own.real()), team.sum(own.imag())};
 }
 
-template <int pivots, class T> KOKKOS_INLINE_FUNCTION void sweep(int n, T* a, int first) {
-  for (int k = first; k < first + pivots; ++k) {
-    T const inverse = T(1.0) / a[k * n + k];
-    a[k * n + k] = 1;
-    for (int j = 0; j < n; ++j) a[k * n + j] *= inverse;
-    for (int i = first; i < first + pivots; ++i) {
-      if (i != k) eliminate<1>(n, a, k, a + i * n);
-    }
-  }
-  for (int i = 0; i < n; ++i) {
-    if (i < first || i >= first + pivots) eliminate<pivots>(n, a, first, a + i * n);
-  }
-}
-
-/// Gauss-Jordan elimination in place, with several pivots in one pass over the matrix. It needs no
-/// exchange of rows, since the matrices are near to definite ones.
-template <class T> KOKKOS_INLINE_FUNCTION void invert_in_place(int n, T* a) {
-  constexpr int at_once = 6;
-  int k = 0;
-  for (; k + at_once <= n; k += at_once) sweep<at_once>(n, a, k);
-  for (; k < n; ++k) sweep<1>(n, a, k);
-}
-
-KOKKOS_INLINE_FUNCTION Value row_times(BlockLevel const& level, Index block, Index i,
-                                       Value const* x) {
+KOKKOS_INLINE_FUNCTION Value row_times(Team const& team, BlockLevel const& level, Index block,
+                                       Index i, Value const* x) {
   Value sums[2] = {Value(0, 0), Value(0, 0)};
-  Index const n = level.members.row(block).size();
   for (int part = 0; part < level.parts; ++part) {
-    float const* const entries = &level.entry(block, i, part, 0);
-    for (Index j = 0; j < n; ++j) sums[part] += static_cast<double>(entries[j]) * x[j];
+    level.with_row(block, i, part, [&](auto const* entries) {
+      Value own(0, 0);
+      team.for_each(level.members.row(block).size(),
+                    [&](Index j) { own += static_cast<double>(entries[j]) * x[j]; });
+      sums[part] = own;
+    });
   }
-  return sums[0] + Value(0, 1) * sums[1];
+  return team_sum(team, sums[0] + Value(0, 1) * sums[1]);
 }
 
 /// The mean of term(place) over a block's own members, weighted by their charges.
@@ -206,52 +184,61 @@ template <class T>
 Points invert_blocks(BlockLevel const& level, Points const& points, Index largest) {
   auto centres = uninitialized<Points>("kqbx::blocks::centres", level.members.rows());
   constexpr int parts = std::is_same_v<T, double> ? 1 : 2;
-  for_each_task(
+  for_each_team(
       Exec{}, "kqbx::blocks::invert", level.members.rows(),
-      Scratch::bytes<T>(largest * largest) + Scratch::bytes<Value>(largest),
-      KOKKOS_LAMBDA(Index b, Scratch scratch) {
+      {Scratch::bytes<T>(largest * largest) + Scratch::bytes<Value>(largest), 0},
+      KOKKOS_LAMBDA(Index b, Team team) {
         auto const row = level.members.row(b);
         int const n = row.size();
-        T* const a = scratch.take<T>(n * n);
-        auto* const own_charges = scratch.take<Value>(n);
+        T* const a = team.take_shared<T>(n * n);
+        auto* const own_charges = team.take_shared<Value>(n);
         auto const for_each_number = [&](auto const& visit) {
           for (int k = 0; k < parts * n; ++k) {
             auto* const numbers = reinterpret_cast<double*>(a + k / parts * n) + k % parts;
-            float* const stored = &level.entry(b, k / parts, k % parts, 0);
-            for (int j = 0; j < n; ++j) visit(numbers[j * parts], stored[j]);
+            level.with_row(b, k / parts, k % parts, [&](auto* stored) {
+              team.for_each(n, [&](int j) { visit(numbers[j * parts], stored[j]); });
+            });
           }
         };
-        for_each_number([](double& number, float stored) { number = stored; });
-        invert_in_place(n, a);
-        for (int i = 0; i < n; ++i) {
+        for_each_number([](double& number, double stored) { number = stored; });
+        invert_in_place(team, n, a);
+        Value capacity(0, 0);
+        team.for_each(n, [&](int i) {
           own_charges[i] = 0;
-          if (level.owners(row[i]) != b) continue;
+          if (level.owners(row[i]) != b) return;
           for (int j = 0; j < n; ++j) own_charges[i] += a[i * n + j];
-          level.capacities(b) += level.of_one(row[i]) = own_charges[i];
+          capacity += level.of_one(row[i]) = own_charges[i];
+        });
+        team.barrier();
+        capacity = team_sum(team, capacity);
+        auto const potential = block_mean<Value>(
+            level, b, [&](Index i) { return row_times(team, level, b, i, own_charges); });
+        if (team.rank() == 0) {
+          level.capacities(b) = capacity;
+          level.elastances(b) = potential / capacity;
+          set_point(centres, b,
+                    block_mean<Vec3>(level, b, [&](Index i) { return point(points, row[i]); }));
         }
-        level.elastances(b) =
-            block_mean<Value>(level, b,
-                              [&](Index i) { return row_times(level, b, i, own_charges); }) /
-            level.capacities(b);
-        set_point(centres, b,
-                  block_mean<Vec3>(level, b, [&](Index i) { return point(points, row[i]); }));
-        for_each_number([](double number, float& stored) { stored = static_cast<float>(number); });
+        for_each_number([](double number, auto& stored) { store_as(stored, number); });
       });
   return centres;
 }
 
 /// Each block by itself. `means` gets its mean potential, if there is a level above.
 void solve_blocks(BlockLevel const& level, Index largest, Values const& means) {
-  for_each_task(
-      Exec{}, "kqbx::blocks::solve", level.members.rows(), Scratch::bytes<Value>(largest),
-      KOKKOS_LAMBDA(Index b, Scratch scratch) {
+  for_each_team(
+      Exec{}, "kqbx::blocks::solve", level.members.rows(), {Scratch::bytes<Value>(largest), 0},
+      KOKKOS_LAMBDA(Index b, Team team) {
         auto const row = level.members.row(b);
-        auto* const potentials = scratch.take<Value>(row.size());
-        for (Index i = 0; i < row.size(); ++i) potentials[i] = level.potentials(row[i]);
+        auto* const potentials = team.take_shared<Value>(row.size());
+        team.for_each(row.size(), [&](Index i) { potentials[i] = level.potentials(row[i]); });
+        team.barrier();
         for (Index i = 0; i < row.size(); ++i) {
-          if (level.owners(row[i]) == b) level.charges(row[i]) = row_times(level, b, i, potentials);
+          if (level.owners(row[i]) != b) continue;
+          Value const charge = row_times(team, level, b, i, potentials);
+          if (team.rank() == 0) level.charges(row[i]) = charge;
         }
-        if (count(means) > 0)
+        if (count(means) > 0 && team.rank() == 0)
           means(b) = block_mean<Value>(level, b, [&](Index i) { return potentials[i]; });
       });
 }
@@ -277,10 +264,11 @@ Reals charges_of_nodes(CellMesh const& mesh, CellSpace const& space, Nodes const
 
 } // namespace
 
-double NodeBlocks::bytes(Index nodes, int degree, Scalar scalar) {
+double NodeBlocks::bytes(Index nodes, int degree, Scalar scalar, Precision precision) {
   BlockShape const shape = block_shape(nodes, degree);
   double const entries = math::square(1.0 * shape.most_members()) / shape.largest;
-  return nodes * (0.8 * entries * parts_of(scalar) * sizeof(float) + 100);
+  return nodes *
+         (0.8 * entries * parts_of(scalar) * (precision == Precision::mixed ? 4.0 : 8.0) + 100);
 }
 
 NodeBlocks::NodeBlocks(CellSetting const& setting, CellPotential const& potential,
@@ -302,7 +290,7 @@ NodeBlocks::NodeBlocks(CellSetting const& setting, CellPotential const& potentia
   ModelKernel model = model_of(traits, jump);
 
   Points points = gather(nodes.positions, iota(own));
-  levels_.push_back(level_of(points, shape, parts));
+  levels_.push_back(level_of(points, shape, parts, setting.parameters.precision));
   if (is_single) fill_with_model(levels_[0], points, {}, model);
   near.near = cells_in_blocks(levels_[0], near, own, space.per_cell(),
                               is_single && space.degree < 2 ? 0.25 : 1);
@@ -326,7 +314,8 @@ NodeBlocks::NodeBlocks(CellSetting const& setting, CellPotential const& potentia
                         : invert_blocks<Value>(levels_.back(), points, most_members_);
     if (count(points) < fewest_conductors || !is_single) return;
     Values const elastances = levels_.back().elastances;
-    levels_.push_back(level_of(points, {most_members_, Overlap::none}, parts));
+    levels_.push_back(
+        level_of(points, {most_members_, Overlap::none}, parts, setting.parameters.precision));
     fill_with_model(levels_.back(), points, elastances, model);
   }
 }

@@ -25,22 +25,26 @@ public:
   /// At this rank's targets. Those that are no nodes keep their values.
   void apply(Values const& potentials, Values const& densities) const;
 
-  static double bytes(Index nodes, int degree, Scalar scalar);
+  static double bytes(Index nodes, int degree, Scalar scalar, Precision precision);
 
   /// Its members are nodes, or the blocks of the level below.
   struct Level : PointBlocks {
     Offsets starts; // [block + 1], into the matrices
     int parts = 1;
-    Array<float>
-        matrices;      // [block][row][part][column]: potentials of charges, and then the inverse
+    // [block][row][part][column]: potentials of charges, and then the inverse. One is empty.
+    Array<float> singles;
+    Reals doubles;
     Values of_one;     // [member], its charge when all of its block has the potential 1
     Values capacities; // [block], the sum of those over its own members
     Values elastances; // [block], the mean potential of a unit charge that is spread like that
     Values potentials; // [member]
     Values charges;
 
-    KOKKOS_INLINE_FUNCTION float& entry(Index block, Index row, int part, Index column) const {
-      return matrices(starts(block) + (row * parts + part) * members.row(block).size() + column);
+    /// use(pointer to the row's entries)
+    template <class Use>
+    KOKKOS_INLINE_FUNCTION void with_row(Index block, Index row, int part, Use const& use) const {
+      Offset const first = starts(block) + (row * parts + part) * members.row(block).size();
+      doubles.size() > 0 ? use(&doubles(first)) : use(&singles(first));
     }
   };
 

@@ -3,8 +3,17 @@
 namespace kqbx::detail {
 namespace {
 
-constexpr Offset pairs_at_once = on_gpu ? 1 << 18 : 1 << 12;
-constexpr Index points_for_each_thread = 1 << 14;
+struct BatchSize {
+  Offset pairs;
+  Offset points;
+};
+
+/// The host's batches stay in its caches. A GPU's are as large as it has room for.
+BatchSize batch_size() {
+  if (!on_gpu) return {1 << 12, Offset{1 << 14} * Exec{}.concurrency()};
+  auto const bytes = static_cast<Offset>(temporary_bytes());
+  return {bytes / 8192, bytes / 256};
+}
 
 /// The row that holds this entry.
 KOKKOS_INLINE_FUNCTION Index row_of(Offsets const& starts, Offset entry) {
@@ -45,10 +54,10 @@ Sources room_for(Offset points, SourceKinds const& kinds) {
 void for_each_batch(NearZone const& field, SourceKinds const& kinds, Stage const& timer,
                     std::function<void(PairBatch const&)> const& use) {
   auto const total = static_cast<Offset>(field.near.entries.size());
+  auto const [pairs_at_once, usual] = batch_size();
   Offset const room = std::min(pairs_at_once, total);
   auto const all_pairs = uninitialized<Array<PlannedPair>>("kqbx::cells::pairs", room);
   Offsets const all_starts("kqbx::cells::pair_starts", room + 1);
-  Offset const usual = on_gpu ? 1 << 24 : Offset{points_for_each_thread} * Exec{}.concurrency();
   Sources sources;
   for (Offset first = 0; first < total; first += room) {
     timer.progress(static_cast<double>(first) / static_cast<double>(total));

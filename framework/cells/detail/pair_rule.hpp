@@ -61,7 +61,9 @@ public:
     distance > 0.3 * box.size() ? plan_from_afar(box, distance) : plan_nearby(box);
     int lines = 0;
     for (int k = 0; k < rule_.piece_count; ++k) lines += rule_.pieces[k].points;
-    rule_.lines = whole_packs(lines);
+    constexpr int widest = 8; // of the packs of all back ends
+    rule_.lines = goal_.precision == Precision::double_ ? (lines + widest - 1) / widest * widest
+                                                        : whole_packs(lines);
     for (int k = 0; lines < rule_.lines; ++k, ++lines) ++rule_.pieces[k % rule_.piece_count].points;
     return rule_;
   }
@@ -154,7 +156,7 @@ private:
       poles[k] = clamped(poles[k]);
     }
     double const plain = is_on_cell_ ? infinity : c.plain(ellipse);
-    if (plain > whole_packs(8)) {
+    if (plain > 8) {
       add_pieces(c, poles, n);
       int total = 0;
       for (int k = 0; k < rule_.piece_count; ++k) total += rule_.pieces[k].points;
@@ -231,7 +233,8 @@ private:
     }
     if (Sight const& s = sights.closest(); is_on_cell_) {
       // The lines that are nearer still than this one have little weight.
-      double const step = 0.03 * math::min(innermost_, 1.0) * (foot_ < 0.5 ? 1 : -1);
+      double const step =
+          0.03 * math::min(innermost_, 1.0) * (foot_ < 0.51 ? 1 : -1); // Many nodes are at 0.5.
       double const shift = outer_.place(foot_ + step) - s.outer;
       Vec3 const gap = shift * s.across;
       heed(norm(s.along) > mesh_.rounding && norm(gap) > mesh_.rounding / 1000

@@ -21,7 +21,7 @@ using Messages = std::vector<Message>;
 
 /// An exception, in the form in which it goes to other ranks.
 struct Failure {
-  enum class Kind { bad_input, out_of_memory, internal };
+  enum class Kind { bad_input, limit, out_of_memory, internal };
   Kind kind = Kind::internal;
   int rank = 0;
   std::array<char, 2048> message{};
@@ -48,6 +48,7 @@ public:
   int rank = 0;
   int size = 1;
   int ranks_on_machine = 1;
+  std::optional<int> ranks_on_gpu; // once it has been asked for
 
   Offset bytes_received = 0;
   bool is_guarded = false;        // by Communicator::together

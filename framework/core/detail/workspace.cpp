@@ -37,7 +37,7 @@ private:
 } // namespace
 
 Workspace::Workspace(Exec const& space, std::size_t bytes)
-    : space_(space), buffer_(WorkspacePool::instance().borrow()) {
+    : buffer_(WorkspacePool::instance().borrow()) {
   constexpr std::size_t counter_bytes = 128; // All threads write it, so it shares no cache line.
   char* const first = buffer_.take<char>("kqbx::workspace", counter_bytes + bytes).data();
   counter_ = reinterpret_cast<Index*>(first);
@@ -50,7 +50,7 @@ Workspace::Workspace(Exec const& space, std::size_t bytes)
 }
 
 Workspace::~Workspace() {
-  space_.fence();
+  if (on_gpu) wait_for_device();
   WorkspacePool::instance().give_back(buffer_);
 }
 

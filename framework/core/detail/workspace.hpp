@@ -1,6 +1,7 @@
 // Working memory that is kept from one use to the next, so that repeated work allocates nothing.
 #pragma once
 
+#include <kqbx/core/detail/device.hpp>
 #include <kqbx/core/views.hpp>
 
 namespace kqbx::detail {
@@ -37,7 +38,6 @@ public:
   Index* counter() const { return counter_; }
 
 private:
-  Exec space_;
   Buffer buffer_;
   char* memory_ = nullptr;
   Index* counter_ = nullptr;

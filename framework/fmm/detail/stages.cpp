@@ -1,3 +1,4 @@
+#include <kqbx/core/team.hpp>
 #include <kqbx/fmm/detail/stages.hpp>
 
 namespace kqbx::detail {
@@ -6,7 +7,7 @@ namespace {
 /// A far-field task has a bounded cost, so those batches are cut by their number of tasks.
 template <class Input> Cuts cut_by_tasks(Batch<Input> const& batch) {
   Offset const tasks = count(batch.tasks);
-  Offset const piece = Offset{1024} * Exec{}.concurrency();
+  Offset const piece = Offset{on_gpu ? 8 : 1024} * concurrent_teams();
   Cuts cuts{0};
   while (cuts.back() < tasks)
     cuts.push_back(static_cast<Index>(std::min(cuts.back() + piece, tasks)));
@@ -17,7 +18,7 @@ template <class Input> Cuts cut_by_tasks(Batch<Input> const& batch) {
 class StageRunner {
 public:
   StageRunner(Pass const& pass, char const* name, std::size_t steps, std::size_t done = 0)
-      : stage_(pass.monitor, name), steps_(steps), done_(done) {}
+      : stage_(pass.monitor, name), notes_(pass.notes), steps_(steps), done_(done) {}
 
   template <class Input, class Operation>
   void step(Batch<Input> const& batch, Operation const& operation) {
@@ -29,13 +30,14 @@ public:
     for (std::size_t k = 0; k + 1 < cuts.size(); ++k) {
       stage_.progress((static_cast<double>(done_) + static_cast<double>(cuts[k]) / cuts.back()) /
                       static_cast<double>(steps_));
-      operation(Batch<Input>{slice(batch.tasks, cuts[k], cuts[k + 1]), batch.inputs});
+      operation(Batch<Input>{slice(batch.tasks, cuts[k], cuts[k + 1]), batch.inputs, &notes_});
     }
     ++done_;
   }
 
 private:
   Stage stage_;
+  BatchNotes& notes_;
   std::size_t steps_;
   std::size_t done_;
 };

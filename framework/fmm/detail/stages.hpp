@@ -3,6 +3,7 @@
 
 #include <kqbx/fmm/detail/multipole_exchange.hpp>
 #include <kqbx/fmm/fmm.hpp>
+#include <kqbx/plugin/detail/batch_notes.hpp>
 
 namespace kqbx::detail {
 
@@ -18,6 +19,7 @@ struct Pass {
   Centres const& centres;
   std::vector<Truncation> truncations;
   Monitor* monitor;
+  BatchNotes& notes;
 };
 
 /// Collective.

@@ -1,3 +1,4 @@
+#include <kqbx/core/team.hpp>
 #include <kqbx/fmm/detail/stages.hpp>
 
 namespace kqbx::detail {
@@ -27,9 +28,9 @@ template <class Input> void add_work(Batch<Input> const& batch, Offset& pairs, O
 } // namespace
 
 Cuts cut_by_work(SourceBatch const& batch) {
-  // A thread's part of a piece takes some tenths of a second, and is at least two tasks.
-  Offset const threads = Exec{}.concurrency();
-  Offset const enough_pairs = threads << 26U;
+  // A team's part of a piece takes some tenths of a second, and is at least two tasks.
+  Offset const teams = concurrent_teams();
+  Offset const enough_pairs = teams << (on_gpu ? 21U : 26U);
   Index const tasks = count(batch.tasks);
   auto const pairs = on_host(generate<Offset>(
       "kqbx::work::pairs", tasks, KOKKOS_LAMBDA(Index i) { return pairs_in(batch, i); }));
@@ -37,7 +38,7 @@ Cuts cut_by_work(SourceBatch const& batch) {
   Offset in_piece = 0;
   for (Index end = 1; end <= tasks; ++end) {
     in_piece += pairs(end - 1);
-    if (end == tasks || (in_piece >= enough_pairs && end - cuts.back() >= 2 * threads)) {
+    if (end == tasks || (in_piece >= enough_pairs && end - cuts.back() >= 2 * teams)) {
       cuts.push_back(end);
       in_piece = 0;
     }

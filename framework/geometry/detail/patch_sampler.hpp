@@ -4,8 +4,7 @@
 // from there, which is exact and much cheaper than evaluating them at each of many nodes.
 #pragma once
 
-#include <kqbx/core/detail/small_gemm.hpp>
-#include <kqbx/core/parallel.hpp>
+#include <kqbx/core/detail/team_gemm.hpp>
 #include <kqbx/core/simd.hpp>
 #include <kqbx/geometry/nodes.hpp>
 
@@ -24,10 +23,13 @@ struct PatchInterpolation {
   KOKKOS_INLINE_FUNCTION int own_size() const { return count(own_nodes); }
   KOKKOS_INLINE_FUNCTION int size() const { return static_cast<int>(table.extent(1)); }
 
-  /// visit(first node, lanes in use, u, v), with the element's coordinates of the own nodes.
+  /// visit(first node, lanes in use, u, v), with the element's coordinates of the own nodes. The
+  /// team's threads share the packs.
   template <class Visit>
-  KOKKOS_INLINE_FUNCTION void for_each_pack(Patch const& patch, Visit const& visit) const {
-    for (int first = 0; first < own_size(); first += simd::width) {
+  KOKKOS_INLINE_FUNCTION void for_each_pack(Team const& team, Patch const& patch,
+                                            Visit const& visit) const {
+    for (int first = team.rank() * simd::width; first < own_size();
+         first += team.size() * simd::width) {
       int const lanes = math::min(own_size() - first, int{simd::width});
       auto const at = [&](int i) {
         return patch.to_element(own_nodes(first + math::min(i, lanes - 1)));
@@ -38,7 +40,7 @@ struct PatchInterpolation {
   }
 };
 
-/// One patch's geometry, in a thread's scratch. Derivatives are along the patch's coordinates.
+/// One patch's geometry, in a team's scratch. Derivatives are along the patch's coordinates.
 class SampledPatch {
 public:
   static constexpr int fields = 9; // position, du, dv
@@ -58,11 +60,11 @@ public:
     return largest;
   }
 
-  KOKKOS_INLINE_FUNCTION void interpolate_positions() const {
-    multiply_rows(3, own_, interpolation_->table, values_);
+  KOKKOS_INLINE_FUNCTION void interpolate_positions(Team const& team) const {
+    multiply_rows(team, 3, own_, interpolation_->table, values_);
   }
-  KOKKOS_INLINE_FUNCTION void interpolate_frames() const {
-    multiply_rows(fields, own_, interpolation_->table, values_);
+  KOKKOS_INLINE_FUNCTION void interpolate_frames(Team const& team) const {
+    multiply_rows(team, fields, own_, interpolation_->table, values_);
   }
   /// After interpolate_positions or interpolate_frames.
   KOKKOS_INLINE_FUNCTION Vec3 position(int node) const {
@@ -100,13 +102,17 @@ struct PatchSampler {
            (Scratch::bytes<double>(interpolation.own_size()) + Scratch::bytes<double>(size()));
   }
 
-  KOKKOS_INLINE_FUNCTION SampledPatch sample(Patch const& patch, Scratch& scratch) const {
+  KOKKOS_INLINE_FUNCTION SampledPatch sample(Patch const& patch, Team& team) const {
     int const n = interpolation.own_size();
-    auto* const own = scratch.take<double>(SampledPatch::fields * n);
-    Vec3 offset;
-    interpolation.for_each_pack(patch, [&](int first, int lanes, simd::Pack u, simd::Pack v) {
+    auto* const own = team.take_shared<double>(SampledPatch::fields * n);
+    Vec3 offset; // the position of the first node
+    if (team.size() > 1) {
+      Uv const first = patch.to_element(interpolation.own_nodes(0));
+      offset = elements.frame(patch.element, first.u, first.v).position;
+    }
+    interpolation.for_each_pack(team, patch, [&](int first, int lanes, simd::Pack u, simd::Pack v) {
       auto const f = elements.frame(patch.element, u, v);
-      if (first == 0) offset = simd::lane(f.position, 0);
+      if (team.size() == 1 && first == 0) offset = simd::lane(f.position, 0);
       for (int axis = 0; axis < 3; ++axis) {
         for (int i = 0; i < lanes; ++i) {
           own[axis * n + first + i] = simd::lane(f.position[axis], i) - offset[axis];
@@ -115,22 +121,24 @@ struct PatchSampler {
         }
       }
     });
-    return {interpolation, offset, own, scratch.take<double>(SampledPatch::fields * size())};
+    team.barrier();
+    return {interpolation, offset, own, team.take_shared<double>(SampledPatch::fields * size())};
   }
 };
 
 /// values[node] of the polynomial with these coefficients on the patch's element. `own` is room
 /// for interpolation.own_size() numbers.
-KOKKOS_INLINE_FUNCTION void sample_polynomial(PatchInterpolation const& interpolation,
+KOKKOS_INLINE_FUNCTION void sample_polynomial(Team const& team,
+                                              PatchInterpolation const& interpolation,
                                               Patch const& patch, double const* coefficients,
                                               double* own, double* values) {
-  interpolation.for_each_pack(patch, [&](int first, int lanes, simd::Pack u, simd::Pack v) {
+  interpolation.for_each_pack(team, patch, [&](int first, int lanes, simd::Pack u, simd::Pack v) {
     simd::Pack total{};
     for_each_mode(interpolation.degree, u, v,
                   [&](int mode, simd::Pack value) { total += coefficients[mode] * value; });
     for (int i = 0; i < lanes; ++i) own[first + i] = simd::lane(total, i);
   });
-  multiply_rows(1, own, interpolation.table, values);
+  multiply_rows(team, 1, own, interpolation.table, values);
 }
 
 Index node_count(Patches const& patches, TriangleRule const& rule);

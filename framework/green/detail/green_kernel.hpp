@@ -113,8 +113,9 @@ struct GreenPointPairs : GreenPairs<Green, layers, quantity> {
   }
 };
 
-/// The field along a centre's line, to its order.
-template <class Green> struct GreenLine {
+/// The field along a centre's line, to its order. `orders` is from orders_up_to(). Its
+/// large functions stay calls: inlined into a team's loop, they take nvcc many minutes.
+template <class Green, int orders> struct GreenLine {
   using Pack3 = simd::Vec3Pack;
   Green green;
   int order;
@@ -136,16 +137,17 @@ template <class Green> struct GreenLine {
       if (order <= 12) return value_to<12, dipoles>(r, offset, direction, unit);
       if (order <= 15) return value_to<15, dipoles>(r, offset, direction, unit);
     }
-    value_to<any_order, dipoles>(r, offset, direction, unit);
+    value_to<orders, dipoles>(r, offset, direction, unit);
   }
 
   /// The gradient of a truncated series is that of the field, truncated one degree sooner.
   template <bool dipoles>
-  KQBX_OUTLINE_FUNCTION void slope(int axis, Pack3 const& r, Vec3 const& offset,
-                                   Pack3 const& direction, UnitFields& unit) const {
+  KOKKOS_FUNCTION __attribute__((noinline)) void slope(int axis, Pack3 const& r, Vec3 const& offset,
+                                                       Pack3 const& direction,
+                                                       UnitFields& unit) const {
     unit_fields<dipoles>(
-        green, along_axis(line<any_order>(r, offset), axis), direction,
-        [&](Dual<Series<any_order>> const& x)
+        green, along_axis(line<orders>(r, offset), axis), direction,
+        [&](Dual<Series<orders>> const& x)
             KQBX_DETAIL_INLINE { return x.slope.weighted(weights + 1); },
         unit);
   }
@@ -160,8 +162,8 @@ private:
   }
 
   template <int fixed, bool dipoles>
-  KQBX_OUTLINE_FUNCTION void value_to(Pack3 const& r, Vec3 const& offset, Pack3 const& direction,
-                                      UnitFields& unit) const {
+  KOKKOS_FUNCTION __attribute__((noinline)) void
+  value_to(Pack3 const& r, Vec3 const& offset, Pack3 const& direction, UnitFields& unit) const {
     unit_fields<dipoles>(
         green, line<fixed>(r, offset), direction,
         [&](Series<fixed> const& x) KQBX_DETAIL_INLINE { return x.weighted(weights); }, unit);
@@ -169,10 +171,10 @@ private:
 };
 
 /// For a radial derivative, `quantity` is the value, and the line has other weights.
-template <class Green, Layers layers, Quantity quantity>
+template <class Green, int orders, Layers layers, Quantity quantity>
 struct GreenCentrePairs : GreenPairs<Green, layers, quantity> {
   using Base = GreenPairs<Green, layers, quantity>;
-  GreenLine<Green> line;
+  GreenLine<Green, orders> line;
 
   template <class Chunk, class Emit>
   KOKKOS_INLINE_FUNCTION void operator()(Chunk const& chunk, Vec3 const& centre, Vec3 const& offset,
@@ -212,10 +214,11 @@ public:
     auto const launch = [&](auto const& pairs) {
       direct_to_centres(space, "kqbx::green::direct_qbx", pairs, sources, batch, centres, field);
     };
-    GreenLine<Green> const line(green_, centres.order, field.quantity);
-    if (field.quantity == Quantity::value_and_gradient)
-      return with_centre_pairs<Quantity::value_and_gradient>(sources, line, launch);
-    with_centre_pairs<Quantity::value>(sources, line, launch);
+    with_line(centres.order, field.quantity, [&](auto const& line) {
+      if (field.quantity == Quantity::value_and_gradient)
+        return with_centre_pairs<Quantity::value_and_gradient>(sources, line, launch);
+      with_centre_pairs<Quantity::value>(sources, line, launch);
+    });
   }
 
   void entries(Exec const& space, Sources const& sources, Centres const& centres,
@@ -225,10 +228,11 @@ public:
         write_entries<false>(space, "kqbx::green::entries", pairs, sources, centres, batch);
       });
     }
-    with_centre_pairs<Quantity::value>(
-        sources, {green_, centres.order, batch.quantity}, [&](auto const& pairs) {
-          write_entries<true>(space, "kqbx::green::entries", pairs, sources, centres, batch);
-        });
+    with_line(centres.order, batch.quantity, [&](auto const& line) {
+      with_centre_pairs<Quantity::value>(sources, line, [&](auto const& pairs) {
+        write_entries<true>(space, "kqbx::green::entries", pairs, sources, centres, batch);
+      });
+    });
   }
 
 private:
@@ -241,11 +245,19 @@ private:
       });
     });
   }
-  template <Quantity quantity, class Launch>
-  static void with_centre_pairs(Sources const& sources, GreenLine<Green> const& line,
+  /// A GPU reserves a stack for every thread that it can hold, so the usual orders get kernels of
+  /// their own, whose numbers are a third as large.
+  template <class Launch> void with_line(int order, Quantity quantity, Launch const& launch) const {
+    if constexpr (on_gpu) {
+      if (order <= 16) return launch(GreenLine<Green, orders_up_to(16)>(green_, order, quantity));
+    }
+    launch(GreenLine<Green, any_order>(green_, order, quantity));
+  }
+  template <Quantity quantity, int orders, class Launch>
+  static void with_centre_pairs(Sources const& sources, GreenLine<Green, orders> const& line,
                                 Launch const& launch) {
     with_layers(sources, [&](auto layers) {
-      launch(GreenCentrePairs<Green, decltype(layers)::value, quantity>{{}, line});
+      launch(GreenCentrePairs<Green, orders, decltype(layers)::value, quantity>{{}, line});
     });
   }
 

@@ -30,7 +30,9 @@ template <class T> struct Arithmetic {
   KOKKOS_FORCEINLINE_FUNCTION friend T& operator/=(T& x, T const& y) { return x = x / y; }
 };
 
-inline constexpr int any_order = -1;
+/// In the place of a fixed order: the order is known only at run time, and is at most `highest`.
+constexpr int orders_up_to(int highest) { return -highest; }
+inline constexpr int any_order = orders_up_to(max_qbx_order);
 
 /// A polynomial in t, cut after its order. It knows its degree, so that the root of a quadratic
 /// costs O(order). With a fixed order, the compiler works all degrees out.
@@ -135,7 +137,7 @@ public:
   }
 
 private:
-  static constexpr int capacity = fixed_order == any_order ? max_qbx_order : fixed_order;
+  static constexpr int capacity = fixed_order < 0 ? -fixed_order : fixed_order;
   enum class Circular { cosine, sine };
 
   /// Adding it changes no number at all, so the compiler leaves that addition out.
@@ -146,7 +148,7 @@ private:
 
   template <class Body>
   KOKKOS_FORCEINLINE_FUNCTION static void for_degrees(int first, int last, Body const& body) {
-    if constexpr (fixed_order == any_order) {
+    if constexpr (fixed_order < 0) {
       for (int n = first; n <= last; ++n) body(n);
     } else if constexpr (fixed_order == 0) {
       if (first == 0 && last >= 0) body(0);
@@ -166,7 +168,7 @@ private:
   /// The series with the terms term(the series so far, n).
   template <class Term>
   KOKKOS_FORCEINLINE_FUNCTION static Series make(int order, int degree, Term const& term) {
-    if constexpr (fixed_order == any_order) {
+    if constexpr (fixed_order < 0) {
       return make_apart(order, degree, term);
     } else {
       return make_here(order, degree, term);
@@ -180,7 +182,7 @@ private:
   template <class Term>
   KOKKOS_FORCEINLINE_FUNCTION static Series make_here(int order, int degree, Term const& term) {
     Series f;
-    f.order_ = fixed_order == any_order ? order : fixed_order;
+    f.order_ = fixed_order < 0 ? order : fixed_order;
     f.degree_ = math::min(degree, f.order_);
     for_degrees(0, f.degree_, [&](int n) KQBX_DETAIL_INLINE { f.terms_[n] = term(f, n); });
     return f;

@@ -40,7 +40,8 @@ Points sphere_points(KernelTraits const& traits, Index size, double radius, doub
 }
 
 DenseMatrix field_matrix(Kernel const& kernel, Points const& from, Points const& to) {
-  FieldMatrices const matrices(kernel, from, to, {Vec3{}});
+  Temporaries room;
+  FieldMatrices const matrices(kernel, from, to, Array<Vec3>("kqbx::green::shifts", 1), room);
   auto const host = on_host(matrices(0));
   return Eigen::Map<DenseMatrix const>(host.data(), static_cast<Eigen::Index>(host.extent(1)),
                                        count(host));
@@ -128,22 +129,49 @@ Spheres make_spheres(Kernel const& kernel, ExpansionShape const& shape, int orde
   return s;
 }
 
-/// -(points(i) + shifts(s)), shift after shift.
-Points mirrored(Points const& points, Array<Vec3> const& shifts) {
+/// Centres whose targets are at -points(i).
+Centres mirrored_centres(Points const& points, Temporaries& room) {
   Index const n = count(points);
-  auto result = uninitialized<Points>("kqbx::green::mirrored", n * count(shifts));
+  Centres centres{room.uninitialized<Array<Ball>>("kqbx::green::balls", n),
+                  room.uninitialized<Indices>("kqbx::green::starts", n + 1),
+                  room.uninitialized<Points>("kqbx::green::mirrored_charges", n), 0};
   for_each(
-      "kqbx::green::mirror", count(result), KOKKOS_LAMBDA(Index i) {
-        set_point(result, i, -1.0 * (point(points, i % n) + shifts(i / n)));
+      "kqbx::green::mirror", n + 1, KOKKOS_LAMBDA(Index i) {
+        centres.starts(i) = i;
+        if (i == n) return;
+        centres.balls(i) = {};
+        set_point(centres.targets, i, -1.0 * point(points, i));
       });
-  return result;
+  return centres;
 }
 
-Array<EntryRow> entry_rows(Index matrices, Index rows, Index columns) {
-  return generate<EntryRow>(
-      "kqbx::green::rows", matrices * rows, KOKKOS_LAMBDA(Index i) {
-        return EntryRow{i % rows, i / rows * columns};
+/// Unit charges at -(points(i) + shifts(s)), shift after shift: real ones, and then imaginary ones.
+std::vector<Sources> mirrored_charges(Points const& points, Array<Vec3> const& shifts, int parts,
+                                      Temporaries& room) {
+  Index const n = count(points);
+  Index const all = n * count(shifts);
+  auto const positions = room.uninitialized<Points>("kqbx::green::mirrored_checks", all);
+  // Of the columns 0, 1, 0, the last two are a real unit and the first two an imaginary one.
+  auto const units = room.uninitialized<Columns>("kqbx::green::units", all, 3);
+  for_each(
+      "kqbx::green::mirror", all, KOKKOS_LAMBDA(Index i) {
+        set_point(positions, i, -1.0 * (point(points, i % n) + shifts(i / n)));
+        for (int k = 0; k < 3; ++k) units(i, k) = k % 2;
       });
+  std::vector<Sources> sources;
+  sources.reserve(parts);
+  for (int part = 0; part < parts; ++part)
+    sources.push_back({positions, Columns(units.data() + (1 - part) * all, all, parts), {}, {}});
+  return sources;
+}
+
+Array<EntryRow> entry_rows(Index matrices, Index rows, Index columns, Temporaries& room) {
+  auto all = room.uninitialized<Array<EntryRow>>("kqbx::green::rows", matrices * rows);
+  for_each(
+      "kqbx::green::rows", count(all), KOKKOS_LAMBDA(Index i) {
+        all(i) = {i % rows, i / rows * columns};
+      });
+  return all;
 }
 
 } // namespace
@@ -161,22 +189,12 @@ double series_error(ExpansionShape const& shape, int order) {
 
 // A row of Kernel::entries is one target. G(x - y) is G(-y - -x), so mirrored, it is one charge.
 FieldMatrices::FieldMatrices(Kernel const& kernel, Points const& from, Points const& to,
-                             std::vector<Vec3> const& shifts)
-    : kernel_(kernel), values_(count(to)), centres_{Array<Ball>("kqbx::green::balls", count(from)),
-                                                    iota(count(from) + 1),
-                                                    mirrored(from, to_array("kqbx::green::shifts",
-                                                                            std::vector<Vec3>(1))),
-                                                    0},
-      rows_(entry_rows(static_cast<Index>(shifts.size()), count(from), values_)) {
-  int const parts = parts_of(kernel.traits().scalar);
-  Points const positions = mirrored(to, to_array("kqbx::green::shifts", shifts));
-  for (int part = 0; part < parts; ++part) {
-    Columns const charges("kqbx::green::charges", count(positions), parts);
-    Kokkos::deep_copy(Kokkos::subview(charges, Kokkos::ALL, part), 1.0);
-    sources_.push_back({positions, charges, {}, {}});
-  }
-  matrix_ = uninitialized<Rows>("kqbx::green::matrix", parts * count(from), parts * values_);
-}
+                             Array<Vec3> const& shifts, Temporaries& room)
+    : kernel_(kernel), values_(count(to)), centres_(mirrored_centres(from, room)),
+      sources_(mirrored_charges(to, shifts, parts_of(kernel.traits().scalar), room)),
+      rows_(entry_rows(count(shifts), count(from), values_, room)),
+      matrix_(room.uninitialized<Rows>("kqbx::green::matrix", sources_.size() * count(from),
+                                       sources_.size() * values_)) {}
 
 Rows const& FieldMatrices::operator()(Index i) const {
   Index const n = count(centres_.balls);
@@ -193,7 +211,7 @@ Spheres SphereCache::get(Kernel const& kernel, ExpansionShape const& shape, int 
   std::lock_guard const lock(mutex_);
   std::tuple const key{shape.kind, shape.radius, shape.reach, order};
   if (auto const found = known_.find(key); found != known_.end()) return found->second;
-  if (bytes_ > std::size_t{1} << 30U) {
+  if (bytes_ > temporary_bytes()) {
     known_.clear();
     bytes_ = 0;
   }

@@ -1,7 +1,7 @@
 // The two spheres of an expansion by equivalent sources, and the fit between them.
 #pragma once
 
-#include <kqbx/plugin/kernel.hpp>
+#include <kqbx/plugin/detail/batch_notes.hpp>
 
 #include <map>
 #include <mutex>
@@ -28,9 +28,9 @@ double series_error(ExpansionShape const& shape, int order);
 class FieldMatrices {
 public:
   /// Matrix i is for the charges at `from` and the values at `to` + shifts[i]. `to` has a multiple
-  /// of 8 points.
+  /// of 8 points. It is valid until the next one is made with the same `room`.
   FieldMatrices(Kernel const& kernel, Points const& from, Points const& to,
-                std::vector<Vec3> const& shifts);
+                Array<Vec3> const& shifts, Temporaries& room);
 
   /// [part][charge] by [part][value]. The next call overwrites it.
   Rows const& operator()(Index i) const;

@@ -2,6 +2,8 @@
 #include <kqbx/potential/detail/boundary_operator.hpp>
 #include <kqbx/potential/detail/group_means.hpp>
 
+#include <algorithm>
+
 namespace kqbx::detail {
 namespace {
 
@@ -78,15 +80,22 @@ public:
       ElementLayers const factors = layer->layers.on(space);
       layers = plan.plan(factors, layer->output);
       jumps_ = jump_factors(*layer, factors, jumps, ownership.elements());
+      factors_ = kind_of(ownership.ranks(), {before_, factors.single_layer, factors.double_layer});
     }
   }
 
-  void add(Values const& density, Values const& result) {
+  /// Whether it takes real densities to real results, given a real kernel.
+  bool is_real() const {
+    return factors_ == DensityKind::real &&
+           kind_of(plan_.ownership().ranks(), {before_, after_}) == DensityKind::real;
+  }
+
+  void add(Values const& density, DensityKind kind, Values const& result) {
     Values const output = kqbx::column(output_, 0);
     add_product(input_, 0, before_, density);
     if (layers) {
       Kokkos::deep_copy(output_, Value(0, 0));
-      plan_.add(*layers, input_, output_);
+      plan_.add(*layers, input_, output_, kind == DensityKind::real ? factors_ : kind);
       if (count(jumps_) > 0) add_product(output, 1, jumps_, input_);
     }
     if (means_) means_->write(input_, output);
@@ -100,6 +109,7 @@ public:
 private:
   PotentialPlan& plan_;
   std::optional<GroupMeans> means_;
+  DensityKind factors_ = DensityKind::real;
   Values before_, after_, jumps_;
   Values input_;
   Table output_;
@@ -141,12 +151,18 @@ bool BoundaryOperator::store_near_field(double spare) {
   return true;
 }
 
-void BoundaryOperator::apply(Table const& densities, Table const& results) {
-  apply(terms_, densities, results);
+void BoundaryOperator::apply(Table const& densities, Table const& results, DensityKind kind) {
+  apply(terms_, densities, results, kind);
+}
+
+bool BoundaryOperator::is_real() const {
+  return plan_->kernel().traits().scalar == Scalar::real &&
+         std::all_of(terms_.begin(), terms_.end(),
+                     [](auto const& term) { return term->is_real(); });
 }
 
 void BoundaryOperator::apply(PlannedTerms const& terms, Table const& densities,
-                             Table const& results) const {
+                             Table const& results, DensityKind kind) const {
   Index const nodes = count(plan_->ownership().elements()) * space_.stage1.nodes.per_element;
   auto const columns = static_cast<Index>(densities.extent(1));
   if (count(densities) != nodes || columns % space_.components != 0 || count(results) != nodes ||
@@ -158,14 +174,14 @@ void BoundaryOperator::apply(PlannedTerms const& terms, Table const& densities,
   Kokkos::deep_copy(results, Value(0, 0));
   for (Index first = 0; first < columns; first += space_.components) {
     for (auto const& term : terms)
-      term->add(column(densities, first + term->column), column(results, first + term->row));
+      term->add(column(densities, first + term->column), kind, column(results, first + term->row));
   }
 }
 
 Table BoundaryOperator::apply_once(std::vector<Term> const& terms, Table const& densities) {
   Table const part = own_part(densities);
   auto const results = uninitialized<Table>("kqbx::boundary::results", count(part), part.extent(1));
-  apply(plan_terms(terms), part, results);
+  apply(plan_terms(terms), part, results, DensityKind::unknown);
   return whole(results);
 }
 

@@ -36,8 +36,11 @@ public:
   bool store_near_field(double spare);
 
   /// Both tables are this rank's part of a block of densities: [node][density * components +
-  /// component]. Only the first call allocates.
-  void apply(Table const& densities, Table const& results);
+  /// component]. Only the first call allocates, and if the densities' kind is known, only that
+  /// copies from a GPU.
+  void apply(Table const& densities, Table const& results, DensityKind kind = DensityKind::unknown);
+  /// Whether real densities give real results.
+  bool is_real() const;
   /// Other terms on the same plan, for one use. The tables are whole.
   Table apply_once(std::vector<Term> const& terms, Table const& densities);
 
@@ -51,7 +54,8 @@ public:
 private:
   using PlannedTerms = std::vector<std::unique_ptr<PlannedTerm>>;
   PlannedTerms plan_terms(std::vector<Term> const& terms);
-  void apply(PlannedTerms const& terms, Table const& densities, Table const& results) const;
+  void apply(PlannedTerms const& terms, Table const& densities, Table const& results,
+             DensityKind kind) const;
 
   DensitySpace space_;
   Reals

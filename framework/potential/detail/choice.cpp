@@ -123,9 +123,14 @@ Discretization cheapest_sizes(Surface const& surface, DegreeSearch const& search
   std::exception_ptr failure;
   auto const improves = [&](int degree) {
     try {
-      best = try_degree(
-          surface, search.parameters(degree), search.rule,
-          best ? element_cost(best->parameters) * best->stage1.surface.size() : infinity, monitor);
+      std::optional<Discretization> better;
+      within_limits(surface.ranks, [&] {
+        better = try_degree(surface, search.parameters(degree), search.rule,
+                            best ? element_cost(best->parameters) * best->stage1.surface.size()
+                                 : infinity,
+                            monitor);
+      });
+      best = std::move(better);
       return true;
     } catch (LimitError const&) {
       if (!failure) failure = std::current_exception();

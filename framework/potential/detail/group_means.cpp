@@ -1,3 +1,4 @@
+#include <kqbx/core/team.hpp>
 #include <kqbx/potential/detail/group_means.hpp>
 
 #include <algorithm>
@@ -5,13 +6,16 @@
 namespace kqbx::detail {
 
 GroupMeans::GroupMeans(DensitySpace const& space, Ownership const& ownership, MeanTerm const& term)
-    : ranks_(ownership.ranks()), weights_(gather(space.stage1.nodes.weights, ownership.nodes())),
-      group_of_(gather(to_array("kqbx::boundary::groups", space.by_element(term.group_of_part)),
-                       ownership.elements())),
-      integrals_("kqbx::boundary::integrals", count(group_of_)) {
-  Index const groups = 1 + *std::max_element(term.group_of_part.begin(), term.group_of_part.end());
-  members_ = group_by(group_of_, groups);
-  totals_ = Values("kqbx::boundary::totals", groups);
+    : GroupMeans(ownership.ranks(), gather(space.stage1.nodes.weights, ownership.nodes()),
+                 gather(to_array("kqbx::boundary::groups", space.by_element(term.group_of_part)),
+                        ownership.elements()),
+                 1 + *std::max_element(term.group_of_part.begin(), term.group_of_part.end())) {}
+
+GroupMeans::GroupMeans(Communicator ranks, Reals weights, Indices group_of, Index groups)
+    : ranks_(std::move(ranks)), weights_(std::move(weights)), group_of_(std::move(group_of)),
+      members_(group_by(group_of_, groups)),
+      integrals_("kqbx::boundary::integrals", count(group_of_)),
+      totals_("kqbx::boundary::totals", groups) {
   areas_ = combine(1, integrate(to_values(std::vector<Complex>(count(weights_), 1))));
 }
 
@@ -20,10 +24,14 @@ Values GroupMeans::integrate(Values const& density) const {
   auto const members = members_;
   Values const integrals = integrals_;
   Values totals = totals_;
-  for_each(
-      "kqbx::boundary::add_groups", count(totals), KOKKOS_LAMBDA(Index g) {
-        totals(g) = Value(0, 0);
-        for (Index const e : members.row(g)) totals(g) += integrals(e);
+  for_each_team(
+      Exec{}, "kqbx::boundary::add_groups", count(totals), {},
+      KOKKOS_LAMBDA(Index g, Team const& team) {
+        auto const elements = members.row(g);
+        Value own(0, 0);
+        team.for_each(elements.size(), [&](Index k) { own += integrals(elements[k]); });
+        Value const total(team.sum(own.real()), team.sum(own.imag()));
+        if (team.rank() == 0) totals(g) = total;
       });
   add_up<Word::real>(ranks_, totals);
   return totals;

@@ -9,6 +9,8 @@ namespace kqbx::detail {
 class GroupMeans {
 public:
   GroupMeans(DensitySpace const& space, Ownership const& ownership, MeanTerm const& term);
+  /// `weights` are those of the nodes, and `group_of` is by element.
+  GroupMeans(Communicator ranks, Reals weights, Indices group_of, Index groups);
 
   /// Gives each node the density's mean over its group, or 0 if it is in none.
   void write(Values const& density, Values const& means) const;

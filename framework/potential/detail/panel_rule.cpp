@@ -9,8 +9,9 @@ class PanelRule : public NearFieldRule {
 public:
   PanelRule(RuleSetting const& s, PanelParameters const& parameters)
       : kernel_(s.kernel), centres_(s.evaluations.centres), parameters_(parameters),
-        targets_(s.evaluations.plain_targets), ranks_(s.stage1.ranks()), monitor_(s.monitor),
-        one_to_one_(s.evaluations.one_to_one), panels_(make_panel_sets(s, parameters)),
+        precision_(s.parameters.precision), targets_(s.evaluations.plain_targets),
+        ranks_(s.stage1.ranks()), monitor_(s.monitor), one_to_one_(s.evaluations.one_to_one),
+        panels_(make_panel_sets(s, parameters)),
         far_(s.stage1, s.evaluations.conormal,
              gather(whole_elements(s.stage1.surface.size()), s.ownership.elements()),
              parameters.far_degree) {}
@@ -58,7 +59,7 @@ public:
 
 protected:
   virtual Precision precision(bool /*has_double_layer*/, Quantity /*quantity*/) const {
-    return parameters_.tolerance >= 1e-6 ? Precision::single : Precision::double_;
+    return parameters_.tolerance >= 1e-6 ? precision_ : Precision::double_;
   }
   /// The sources are the FMM's on the near elements, negated. They have to be summed as it did.
   virtual void take_away(PanelSources const& set, Sources const& sources,
@@ -81,6 +82,7 @@ private:
   }
 
   PanelParameters parameters_;
+  Precision precision_;
   Points targets_;
   Communicator ranks_;
   Monitor* monitor_;

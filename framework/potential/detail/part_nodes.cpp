@@ -62,10 +62,16 @@ std::vector<Ball> bounds_of(PartNodes const& space) {
 
 Values times_by_element(Values const& values, Values const& factors) {
   if (count(factors) == 0) return {};
+  auto products = uninitialized<Values>("kqbx::space::times", count(values));
+  write_times_by_element(values, factors, products);
+  return products;
+}
+
+void write_times_by_element(Values const& values, Values const& factors, Values const& products) {
   Index const n = count(values) / count(factors);
-  return generate<Value>(
+  for_each(
       "kqbx::space::times", count(values),
-      KOKKOS_LAMBDA(Index i) { return factors(i / n) * values(i); });
+      KOKKOS_LAMBDA(Index i) { products(i) = factors(i / n) * values(i); });
 }
 
 } // namespace kqbx::detail

@@ -39,5 +39,6 @@ inline double radius_of_area(double area) { return std::sqrt(area / (4 * pi)); }
 
 /// The values at the nodes, each times the factor of its element. No factors give no values.
 Values times_by_element(Values const& values, Values const& factors);
+void write_times_by_element(Values const& values, Values const& factors, Values const& products);
 
 } // namespace kqbx::detail

@@ -2,6 +2,8 @@
 // rule, to the targets.
 #include <kqbx/potential/detail/potential_plan.hpp>
 
+#include <algorithm>
+
 namespace kqbx::detail {
 namespace {
 
@@ -52,14 +54,22 @@ bool has_imaginary_part(Values const& values) {
              KOKKOS_LAMBDA(Index i) { return math::fabs(values(i).imag()); }) > 0;
 }
 
-Rows PotentialPlan::hold(Values const& density, Rows& held) {
-  require_finite_density(density, ownership_, stage1_.nodes.positions);
+DensityKind kind_of(Communicator const& ranks, std::initializer_list<Values> vectors) {
+  return ranks.all(std::none_of(vectors.begin(), vectors.end(), has_imaginary_part))
+             ? DensityKind::real
+             : DensityKind::finite;
+}
+
+Rows PotentialPlan::hold(Values const& density, DensityKind kind, Rows& held) {
+  if (kind == DensityKind::unknown)
+    require_finite_density(density, ownership_, stage1_.nodes.positions);
   Index const n = stage1_.nodes.per_element;
   make_room(own_modes_, count(ownership_.elements()), 2 * n);
   make_room(held, count(held_), 2 * n);
   // Of a real density only half as much has to travel.
-  bool const is_real =
-      kernel_->traits().scalar == Scalar::real && stage1_.ranks().all(!has_imaginary_part(density));
+  bool const is_real = kernel_->traits().scalar == Scalar::real &&
+                       (kind == DensityKind::unknown ? kind_of(stage1_.ranks(), {density})
+                                                     : kind) == DensityKind::real;
   Range const parts{0, is_real ? 1 : 2};
   Rows const own(own_modes_.data(), count(own_modes_), parts.size() * n);
   Rows modes(held.data(), count(held), parts.size() * n);
@@ -69,12 +79,14 @@ Rows PotentialPlan::hold(Values const& density, Rows& held) {
 }
 
 // A layer that is zero on all ranks comes back empty, and then costs nothing.
-Rows PotentialPlan::parts_of_layer(Layer const& layer, Range parts, Rows& room) const {
+Rows PotentialPlan::parts_of_layer(Layer const& layer, DensityKind kind, Range parts,
+                                   Rows& room) const {
   if (count(layer.modes) > 0) {
     make_room(room, count(layer.modes), parts.size() * stage1_.nodes.per_element);
     multiply_modes(layer.modes, layer.factors, parts, room);
   }
-  bool const zero = stage1_.ranks().all(count(layer.modes) == 0 || is_zero(room));
+  bool const zero = stage1_.ranks().all(count(layer.modes) == 0 ||
+                                        (kind == DensityKind::unknown && is_zero(room)));
   return zero ? Rows{} : room;
 }
 
@@ -92,9 +104,11 @@ void PotentialPlan::run(Request const& request, std::vector<Table> const& result
 
   // A real kernel takes the real and the imaginary part in turn.
   int const step = parts_of(kernel_->traits().scalar);
-  for (Range parts{0, step}; parts.begin < 2; parts = {parts.end, parts.end + step}) {
-    LayerModes const layers{parts_of_layer(request.single_layer, parts, layer_parts_.single_layer),
-                            parts_of_layer(request.double_layer, parts, layer_parts_.double_layer)};
+  int const end = request.kind == DensityKind::real ? step : 2;
+  for (Range parts{0, step}; parts.begin < end; parts = {parts.end, parts.end + step}) {
+    LayerModes const layers{
+        parts_of_layer(request.single_layer, request.kind, parts, layer_parts_.single_layer),
+        parts_of_layer(request.double_layer, request.kind, parts, layer_parts_.double_layer)};
     if (stage1_.ranks().all(count(layers.single_layer) + count(layers.double_layer) == 0)) continue;
     Sources const sources = [&] {
       Stage const timer(monitor_, "interpolation");
@@ -120,9 +134,10 @@ void PotentialPlan::run(Request const& request, std::vector<Table> const& result
   }
 }
 
-void PotentialPlan::add(PlannedOperator const& op, Values const& density, Table const& result) {
+void PotentialPlan::add(PlannedOperator const& op, Values const& density, Table const& result,
+                        DensityKind kind) {
   Stage const timer(monitor_, "apply");
-  Rows const modes = hold(density, held_modes_.single_layer);
+  Rows const modes = hold(density, kind, held_modes_.single_layer);
   auto const layer = [&](Values const& factors) {
     return count(factors) > 0 ? Layer{modes, factors} : Layer{};
   };
@@ -131,7 +146,8 @@ void PotentialPlan::add(PlannedOperator const& op, Values const& density, Table 
        op.output,
        {parameters_.qbx_order},
        FieldPart::whole,
-       op.is_stored ? &op : nullptr},
+       op.is_stored ? &op : nullptr,
+       kind},
       {result});
 }
 
@@ -139,7 +155,9 @@ std::vector<Table> PotentialPlan::apply(Densities const& densities, Output outpu
                                         std::vector<int> const& qbx_orders, FieldPart part) {
   Stage const timer(monitor_, "apply");
   auto const layer = [&](Values const& density, Rows& held) {
-    return stage1_.ranks().all(count(density) == 0) ? Layer{} : Layer{hold(density, held), {}};
+    return stage1_.ranks().all(count(density) == 0)
+               ? Layer{}
+               : Layer{hold(density, DensityKind::unknown, held), {}};
   };
   Request const request{layer(densities.single_layer, held_modes_.single_layer),
                         layer(densities.double_layer, held_modes_.double_layer),

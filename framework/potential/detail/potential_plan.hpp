@@ -17,6 +17,17 @@ ElementLayers uniform_layers(Operator const& op, Index elements);
 
 bool has_imaginary_part(Values const& values);
 
+/// What a caller knows of a density. Finding it out takes a copy from the GPU, so an iteration
+/// does that once. With a real kernel, `real` saves half of the work.
+enum class DensityKind {
+  unknown,
+  real, // and finite, and so are the operator's factors
+  finite
+};
+
+/// Of all ranks' parts of these vectors together.
+DensityKind kind_of(Communicator const& ranks, std::initializer_list<Values> vectors);
+
 /// An operator as one plan needs it.
 struct PlannedOperator {
   ElementLayers factors; // of the elements that have sources on this rank
@@ -31,6 +42,7 @@ public:
   PotentialPlan(std::shared_ptr<Kernel const> kernel, Stage1 const& stage1,
                 Association const& targets, Parameters const& parameters, Monitor* monitor);
 
+  Kernel const& kernel() const { return *kernel_; }
   Stage1 const& stage1() const { return stage1_; }
   Parameters const& parameters() const { return parameters_; }
   Ownership const& ownership() const { return ownership_; }
@@ -46,7 +58,8 @@ public:
   void store(PlannedOperator& op);
 
   /// Adds the operator's output to `result`. Only the first call allocates.
-  void add(PlannedOperator const& op, Values const& density, Table const& result);
+  void add(PlannedOperator const& op, Values const& density, Table const& result,
+           DensityKind kind = DensityKind::unknown);
   /// S of one density plus D of the other, at each of the QBX orders.
   std::vector<Table> apply(Densities const& densities, Output output,
                            std::vector<int> const& qbx_orders, FieldPart part);
@@ -64,13 +77,14 @@ private:
     std::vector<int> qbx_orders;
     FieldPart part = FieldPart::whole;
     PlannedOperator const* stored = nullptr;
+    DensityKind kind = DensityKind::unknown;
   };
 
   /// Counts the memory that the plan will take, and refuses it as soon as that is too much.
   void reserve(double own_bytes, std::string const& what);
   void hold_elements();
-  Rows hold(Values const& density, Rows& held);
-  Rows parts_of_layer(Layer const& layer, Range parts, Rows& room) const;
+  Rows hold(Values const& density, DensityKind kind, Rows& held);
+  Rows parts_of_layer(Layer const& layer, DensityKind kind, Range parts, Rows& room) const;
   RuleFields const& cleared_fields(Quantity quantity, std::size_t orders);
   void run(Request const& request, std::vector<Table> const& results);
 

@@ -16,17 +16,17 @@ void weigh(Columns const& strengths, Rows const& modes, PatchInterpolation const
            Patches const& patches, Reals const& weights, Indices const& places) {
   Index const n = interpolation.size();
   int const own = interpolation.own_size();
-  for_each_task(
-      Exec{}, "kqbx::sources::weigh", count(patches), Scratch::bytes<double>(own + n),
-      KOKKOS_LAMBDA(Index p, Scratch scratch) {
-        auto* const values = scratch.take<double>(own + n);
+  for_each_team(
+      Exec{}, "kqbx::sources::weigh", count(patches), {Scratch::bytes<double>(own + n), 0},
+      KOKKOS_LAMBDA(Index p, Team team) {
+        auto* const values = team.take_shared<double>(own + n);
         for (int part = 0; part < static_cast<int>(strengths.extent(1)); ++part) {
-          sample_polynomial(interpolation, patches(p), &modes(patches(p).element, part * own),
+          sample_polynomial(team, interpolation, patches(p), &modes(patches(p).element, part * own),
                             values + n, values);
-          for (Index i = 0; i < n; ++i) {
+          team.for_each(n, [&](Index i) {
             Index const place = count(places) > 0 ? places(p * n + i) : p * n + i;
             if (place >= 0) strengths(place, part) = weights(p * n + i) * values[i];
-          }
+          });
         }
       });
 }
@@ -47,15 +47,15 @@ Rows density_modes(int degree, Values const& density, Range parts) {
 
 void write_modes(Rows const& table, Values const& density, Range parts, Rows const& modes) {
   int const n = count(table);
-  for_each_task(
-      Exec{}, "kqbx::sources::to_modes", count(modes), Scratch::bytes<double>(2 * n),
-      KOKKOS_LAMBDA(Index e, Scratch scratch) {
-        auto* const values = scratch.take<double>(2 * n);
-        for (int i = 0; i < n; ++i) {
+  for_each_team(
+      Exec{}, "kqbx::sources::to_modes", count(modes), {Scratch::bytes<double>(2 * n), 0},
+      KOKKOS_LAMBDA(Index e, Team team) {
+        auto* const values = team.take_shared<double>(2 * n);
+        team.for_each(n, [&](int i) {
           values[i] = density(e * n + i).real();
           values[n + i] = density(e * n + i).imag();
-        }
-        multiply_rows(parts.size(), values + parts.begin * n, table, &modes(e, 0));
+        });
+        multiply_rows(team, parts.size(), values + parts.begin * n, table, &modes(e, 0));
       });
 }
 

@@ -61,17 +61,18 @@ void reduce(SetRows const& set, Range elements, Rows const& entries,
   int const n = interpolation.own_size();
   std::size_t const bytes =
       Scratch::bytes<double>(n * n) + 2 * Scratch::bytes<double>(group * parts * n);
-  for_each_task(
-      Exec{}, "kqbx::stored::reduce", elements.size(), bytes,
-      KOKKOS_LAMBDA(Index i, Scratch scratch) {
-        auto* const modes = scratch.take<double>(n * n); // [own node][mode]
-        auto* const by_node = scratch.take<double>(group * parts * n);
-        auto* const by_mode = scratch.take<double>(group * parts * n);
+  for_each_team(
+      Exec{}, "kqbx::stored::reduce", elements.size(), {bytes, 0},
+      KOKKOS_LAMBDA(Index i, Team team) {
+        auto* const modes = team.take_shared<double>(n * n); // [own node][mode]
+        auto* const by_node = team.take_shared<double>(group * parts * n);
+        auto* const by_mode = team.take_shared<double>(group * parts * n);
         Index const e = elements.begin + i;
         Offset entry = starts(e) - starts(elements.begin);
         for (Index const p : patches.row(e)) {
+          if (centres.row(p).empty()) continue;
           interpolation.for_each_pack(
-              all_patches(p), [&](int first, int lanes, simd::Pack u, simd::Pack v) {
+              team, all_patches(p), [&](int first, int lanes, simd::Pack u, simd::Pack v) {
                 for_each_mode(interpolation.degree, u, v, [&](int mode, simd::Pack value) {
                   for (int l = 0; l < lanes; ++l)
                     modes[(first + l) * n + mode] = simd::lane(value, l);
@@ -80,13 +81,13 @@ void reduce(SetRows const& set, Range elements, Rows const& entries,
           Offset row = element_centres.starts(e);
           for (Index first = 0; first < centres.row(p).size(); first += group) {
             int const size = math::min(centres.row(p).size() - first, int{group});
-            multiply_rows(size * parts, &entries(entry * parts, 0), reduction, by_node);
-            multiply_rows(size * parts, by_node, RowMatrix{modes, n, n}, by_mode);
+            multiply_rows(team, size * parts, &entries(entry * parts, 0), reduction, by_node);
+            multiply_rows(team, size * parts, by_node, RowMatrix{modes, n, n}, by_mode);
             entry += size;
             for (int k = 0; k < size; ++k) {
               while (element_centres.entries(row) != centres.row(p)[first + k]) ++row;
               double* const to = &sums((row - element_centres.starts(elements.begin)) * parts, 0);
-              for (int j = 0; j < parts * n; ++j) to[j] += by_mode[k * parts * n + j];
+              team.for_each(parts * n, [&](int j) { to[j] += by_mode[k * parts * n + j]; });
             }
           }
         }
@@ -164,14 +165,24 @@ Csr<Index> centres_of_elements(PanelSources const& removal, Index elements) {
       elements);
 }
 
-void add_products(Csr<Index> const& rows, Rows const& products, Rows const& values) {
-  for_each(
-      "kqbx::stored::sum", rows.rows(), KOKKOS_LAMBDA(Index c) {
-        for (Index const r : rows.row(c)) {
-          for (std::size_t part = 0; part < products.extent(1); ++part)
-            values(c, part) += products(r, part);
-        }
-      });
+/// The elements from `first` on whose temporary arrays have room. The host takes few, which stay in
+/// its caches.
+Range next_block(Index first, std::vector<SetRows> const& sets, std::vector<Offset> const& starts,
+                 int parts) {
+  auto const bytes_to = [&](Index end) {
+    Offset entries = 0;
+    for (SetRows const& set : sets)
+      entries =
+          std::max(entries, (set.host_starts[end] - set.host_starts[first]) * count(set.reduction));
+    Offset const sums = (starts[end] - starts[first]) * sets[0].interpolation.own_size();
+    return sizeof(double) * parts * (entries + entries / 2 + sums);
+  };
+  Index const last =
+      std::min(static_cast<Index>(starts.size()) - 1, first + 8 * concurrent_teams());
+  std::size_t const limit = temporary_bytes();
+  Index end = std::min(first + 1, last);
+  while (end < last && bytes_to(end + 1) <= limit) ++end;
+  return {first, end};
 }
 
 } // namespace
@@ -180,7 +191,7 @@ std::size_t StoredCorrection::bytes(std::vector<PanelSources> const& panels, Sca
                                     Precision precision) {
   if (panels.empty()) return 0;
   auto const& removal = panels[0];
-  std::size_t const row = (precision == Precision::single ? sizeof(float) : sizeof(double)) *
+  std::size_t const row = (precision == Precision::mixed ? sizeof(float) : sizeof(double)) *
                               removal.quadrature.interpolation().own_size() +
                           sizeof(double);
   std::size_t const rows =
@@ -199,12 +210,12 @@ StoredCorrection::StoredCorrection(std::vector<PanelSources>& panels, Centres co
   for (auto& part : panels) sets.push_back(arrange(part, elements, factors));
   int const modes = sets[0].interpolation.own_size();
   centres_ = centres_of_elements(panels[0], elements);
-  rows_ = group_by(centres_.entries, count(centres.balls));
+  sums_ = RowSums(group_by(centres_.entries, count(centres.balls)));
   std::size_t const rows = centres_.entries.size();
   products_ = uninitialized<Rows>("kqbx::stored::products", rows, parts);
   tiles_ = tile_starts(centres_);
   Offset const tiles = entry_of(tiles_, elements);
-  if (form.precision == Precision::single) {
+  if (form.precision == Precision::mixed) {
     singles_ =
         uninitialized<decltype(singles_)>("kqbx::stored::matrix", tiles, parts * modes * tile_rows);
   } else {
@@ -212,10 +223,9 @@ StoredCorrection::StoredCorrection(std::vector<PanelSources>& panels, Centres co
   }
 
   auto const row_starts = to_vector(centres_.starts);
-  Index const step = 8 * Exec{}.concurrency();
   Reals buffer;
-  for (Range block{0, std::min(step, elements)}; !block.empty();
-       block = {block.end, std::min(block.end + step, elements)}) {
+  for (Range block = next_block(0, sets, row_starts, parts); !block.empty();
+       block = next_block(block.end, sets, row_starts, parts)) {
     timer.progress(static_cast<double>(block.begin) / elements);
     Rows const sums("kqbx::stored::sums", (row_starts[block.end] - row_starts[block.begin]) * parts,
                     modes);
@@ -225,15 +235,18 @@ StoredCorrection::StoredCorrection(std::vector<PanelSources>& panels, Centres co
       std::size_t const needed = entry_rows.size() * parts * count(set.reduction);
       if (needed == 0) continue;
       // Zeros, since the reduction meets what lies beyond the sources of a row.
-      if (buffer.size() < needed) buffer = Reals("kqbx::stored::entries", needed + needed / 2);
+      if (buffer.size() < needed) {
+        buffer = {};
+        buffer = Reals("kqbx::stored::entries", needed + needed / 2);
+      }
       Rows const entries(buffer.data(), entry_rows.size() * parts, count(set.reduction));
       kernel.entries(Exec{}, set.sources, centres,
                      {form.quantity, &set != sets.data() || form.far_field == FarField::centres,
                       entry_rows, set.interpolation.size(), entries});
       reduce(set, block, entries, centres_, parts, sums);
     }
-    form.precision == Precision::single ? store(singles_, tiles_, centres_.starts, block, sums)
-                                        : store(doubles_, tiles_, centres_.starts, block, sums);
+    form.precision == Precision::mixed ? store(singles_, tiles_, centres_.starts, block, sums)
+                                       : store(doubles_, tiles_, centres_.starts, block, sums);
   }
 }
 
@@ -244,7 +257,7 @@ void StoredCorrection::add(Rows const& density_modes, FmmFields const& results) 
         : multiply<2>(matrix, tiles_, centres_.starts, density_modes, products_);
   };
   singles_.size() > 0 ? apply(singles_) : apply(doubles_);
-  add_products(rows_, products_, results.centre_targets.values);
+  sums_.add(products_, results.centre_targets.values);
 }
 
 } // namespace kqbx::detail

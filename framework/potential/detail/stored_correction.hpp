@@ -6,10 +6,9 @@
 #pragma once
 
 #include <kqbx/potential/detail/panel_sets.hpp>
+#include <kqbx/potential/detail/products.hpp>
 
 namespace kqbx::detail {
-
-enum class Precision { single, double_ };
 
 /// What the entries of the matrix are.
 struct StoredForm {
@@ -31,7 +30,7 @@ public:
 
 private:
   Csr<Index> centres_; // [element], the centres of its rows
-  Csr<Index> rows_;    // [centre]
+  RowSums sums_;       // from rows to centres
   Offsets tiles_;      // [element + 1], into the matrix
   // [tile][part][mode][row of the tile]; one of the two is empty
   Kokkos::View<float**, Kokkos::LayoutRight, Memory> singles_;

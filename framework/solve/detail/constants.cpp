@@ -1,5 +1,7 @@
 #include <kqbx/solve/detail/constants.hpp>
 
+#include <algorithm>
+
 namespace kqbx::detail {
 namespace {
 
@@ -107,18 +109,22 @@ RegionMeans::RegionMeans(Job const& job, Formulation const& formulation, PartNod
     : space_(std::move(space)),
       regions_(formulation.free_regions.empty() ? formulation.small_regions
                                                 : formulation.free_regions),
-      weights_(to_values(std::vector<Complex>(space_.nodes.size(), 1))), known_(space_.parts) {
-  if (!formulation.free_regions.empty()) {
-    totals_ = region_sums(regions_, integrals_of(space_, weights_));
-    return;
-  }
+      weights_(to_values(std::vector<Complex>(space_.nodes.size(), 1))),
+      groups_({}, space_.nodes.weights,
+              to_array("kqbx::constants::regions", space_.by_element(regions_)),
+              1 + *std::max_element(regions_.begin(), regions_.end())),
+      means_("kqbx::constants::means", space_.nodes.size()), known_(space_.parts) {
+  if (!formulation.free_regions.empty()) return;
   auto const balls =
       to_array("kqbx::constants::regions", space_.by_element(balls_of_regions(regions_, space_)));
   Complex const k = job.kernel->traits().wavenumber;
   Complex const k_squared = k * k;
   weights_ = times_standing_wave(space_.nodes, balls, to_value(k_squared),
                                  Factor::normal_derivative, weights_);
-  totals_ = region_sums(regions_, integrals_of(space_, weights_));
+  auto const totals = region_sums(regions_, integrals_of(space_, weights_));
+  std::vector<Complex> inverses = region_means(space_, regions_, weights_);
+  for (Complex& mean : inverses) mean = mean == 0.0 ? 0 : 1.0 / mean;
+  weights_ = times_by_element(weights_, to_values(space_.by_element(inverses)));
   SampledData const given = data();
   auto const of_data = region_sums(
       regions_,
@@ -128,22 +134,20 @@ RegionMeans::RegionMeans(Job const& job, Formulation const& formulation, PartNod
   std::vector<double> const areas = areas_of(given.space);
   for (Index part = 0; part < space_.parts; ++part) {
     if (regions_[part] < 0) continue;
-    known_[part] = of_data[part] / k_squared / totals_[part];
+    known_[part] = of_data[part] / k_squared / totals[part];
     rounding_ = std::max(rounding_, flux_rounding * sizes[part] * areas[part] /
-                                        std::abs(k_squared * totals_[part]));
+                                        std::abs(k_squared * totals[part]));
   }
 }
 
-std::vector<Complex> RegionMeans::of(Values const& trace) const {
-  auto means = region_sums(regions_, integrals_of(space_, times_by_element(trace, weights_)));
-  for (Index part = 0; part < space_.parts; ++part) {
-    if (regions_[part] >= 0) means[part] /= totals_[part];
-  }
-  return means;
+Values RegionMeans::at_nodes(Values const& trace) {
+  write_times_by_element(trace, weights_, means_);
+  groups_.write(means_, means_);
+  return means_;
 }
 
 std::vector<Complex> RegionMeans::excess_of(Values const& trace) const {
-  std::vector<Complex> excess = of(trace);
+  std::vector<Complex> excess = region_means(space_, regions_, times_by_element(trace, weights_));
   for (Index part = 0; part < space_.parts; ++part) excess[part] -= known_[part];
   return excess;
 }

@@ -2,6 +2,7 @@
 // so.
 #pragma once
 
+#include <kqbx/potential/detail/group_means.hpp>
 #include <kqbx/solve/detail/job.hpp>
 
 namespace kqbx::detail {
@@ -30,9 +31,12 @@ public:
   // These are by part, and 0 for one that is in no such region.
 
   std::vector<Complex> const& known() const { return known_; }
-  std::vector<Complex> of(Values const& trace) const;
   /// What has to be taken away from a field with this trace.
   std::vector<Complex> excess_of(Values const& trace) const;
+
+  /// [node], the trace's mean over its region. It is valid until the next call, which allocates
+  /// nothing.
+  Values at_nodes(Values const& trace);
 
   /// By how much rounding may have changed the known means.
   double rounding() const { return rounding_; }
@@ -40,8 +44,9 @@ public:
 private:
   PartNodes space_;
   std::vector<Index> regions_;
-  Values weights_;              // [node]
-  std::vector<Complex> totals_; // their integral over the region
+  Values weights_; // [node], with the mean 1 over each region
+  GroupMeans groups_;
+  Values means_; // [node]
   std::vector<Complex> known_;
   double rounding_ = 0;
 };

@@ -20,22 +20,33 @@ Sampled copy_of(Sampled sampled) {
   return sampled;
 }
 
+SolvedProblem measured(SolvedProblem solved, Method& method) {
+  FieldPair const pair = method.solve_finer();
+  Comparison const comparison = compare(solved.job, *pair.result, *pair.other);
+  {
+    Stage const timer(solved.job.monitor, "measurement");
+    solved.measurement = method.measure(comparison);
+  }
+  solved.measurement.other_parameters = pair.other->facts().report.parameters;
+  solved.field = pair.result;
+  solved.report = pair.result->facts().report;
+  solved.report.iterations = pair.iterations;
+  solved.report.estimate = solved.measurement.worst();
+  solved.known = comparison.known;
+  if (auto& kept = solved.known.at_targets) kept = copy_of(*kept);
+  return solved;
+}
+
+/// If a limit is met, `solved` is that of the last round which all ranks have ended.
 void refine_until_met(SolvedProblem& solved, Method& method) {
-  do {
-    FieldPair const pair = method.solve_finer();
-    Comparison const comparison = compare(solved.job, *pair.result, *pair.other);
-    {
-      Stage const timer(solved.job.monitor, "measurement");
-      solved.measurement = method.measure(comparison);
-    }
-    solved.measurement.other_parameters = pair.other->facts().report.parameters;
-    solved.field = pair.result;
-    solved.report = pair.result->facts().report;
-    solved.report.iterations = pair.iterations;
-    solved.report.estimate = solved.measurement.worst();
-    solved.known = comparison.known;
-    if (auto& kept = solved.known.at_targets) kept = copy_of(*kept);
-  } while (solved.job.adaptivity() == Adaptivity::refine && method.refine());
+  Communicator const ranks = solved.job.ranks();
+  for (bool goes_on = true; goes_on;) {
+    std::optional<SolvedProblem> next;
+    within_limits(ranks, [&] { next = measured(solved, method); });
+    solved = *std::move(next);
+    within_limits(
+        ranks, [&] { goes_on = solved.job.adaptivity() == Adaptivity::refine && method.refine(); });
+  }
 }
 
 void tell_of_resonance(SolvedProblem const& solved) {

@@ -67,14 +67,16 @@ CellEquation::CellEquation(CellProblem const& problem, CellLevel const& level,
       diagonal_(diagonal_of(problem)), to_modes_(chebyshev_table(level.degree)),
       modes_("kqbx::green::modes", nodes.nodes.size()),
       charges_("kqbx::green::charges", count(problem.absorbers)),
+      preconditioned_("kqbx::green::preconditioned", potential_.own_targets().size()),
       result_("kqbx::green::result", potential_.own_targets().size(), 1) {
   Job const& job = problem.job;
   double const own = potential_.own_targets().size();
   double const vector_bytes = sizeof(Value) * own;
   double const others =
-      200.0 * nodes.nodes.size() +
-      NodeBlocks::bytes(nodes.nodes.size(), level.degree, job.kernel->traits().scalar) /
-          job.ranks().size();
+      200.0 * nodes.nodes.size() + NodeBlocks::bytes(nodes.nodes.size(), level.degree,
+                                                     job.kernel->traits().scalar,
+                                                     setting_.parameters.precision) /
+                                       job.ranks().size();
   double const limit = setting_.parameters.max_memory;
   auto const used = [&] { return potential_.size().bytes + job.ranks().on_machine(others); };
   require_memory(used() + job.ranks().on_machine(10 * vector_bytes), limit,
@@ -83,6 +85,7 @@ CellEquation::CellEquation(CellProblem const& problem, CellLevel const& level,
   if (auto const& couplings = problem.formulation.representation.single_layer;
       problem.unknown == Unknown::density && couplings[0] != 0.0) {
     couplings_ = to_values(nodes.by_element(couplings));
+    coupled_modes_ = Values("kqbx::green::modes", count(modes_));
     layers.push_back({Layer::single_layer, unknown_.space});
   }
   is_stored_ = job.options.near_field == NearField::stored &&
@@ -131,8 +134,13 @@ Values CellEquation::by_node(std::vector<Complex> const& by_part) const {
   return times_by_element(ones, to_values(nodes_.by_element(by_part)));
 }
 
+bool CellEquation::is_real() const {
+  return problem_.job.kernel->traits().scalar == Scalar::real && !has_imaginary_part(couplings_) &&
+         problem_.job.kernel->traits().wavenumber.real() == 0;
+}
+
 // An absorber's unknown is scaled so that its row has the diagonal of the others.
-Values CellEquation::apply(Values const& unknowns) {
+Values CellEquation::apply(Values const& unknowns, DensityKind kind) {
   Values const whole = gather_all(problem_.job.ranks(), unknowns);
   Index const n = nodes_.nodes.size();
   Kokkos::deep_copy(modes_, slice(whole, 0, n));
@@ -144,23 +152,29 @@ Values CellEquation::apply(Values const& unknowns) {
   }
   Kokkos::deep_copy(result_, Value(0, 0));
   CellLayers layers = unknown_.of(modes_);
-  if (count(couplings_) > 0)
-    layers.single_layer = {unknown_.space, times_by_element(modes_, couplings_)};
-  potential_.add_stored(layers, charges_, result_);
+  if (count(couplings_) > 0) {
+    write_times_by_element(modes_, couplings_, coupled_modes_);
+    layers.single_layer = {unknown_.space, coupled_modes_};
+  }
+  potential_.add_stored(layers, charges_, kind, result_);
 
   Values result = column(result_, 0);
   Index const first = problem_.unknown == Unknown::flux ? potential_.own_targets().place_of(n) : 0;
   scale_and_add(slice(result, first, count(result)), 1, diagonal_,
                 slice(unknowns, first, count(result)));
   // The known means take the place of the null space.
-  if (means_)
-    scale_and_add(result, 1, diagonal_, own_part(by_node(means_->of(slice(whole, 0, n)))));
+  if (means_) {
+    Range const own = potential_.own_targets();
+    Values const means = means_->at_nodes(slice(whole, 0, n));
+    scale_and_add(slice(result, 0, own.place_of(n)), 1, diagonal_,
+                  slice(means, std::min(own.begin, n), std::min(own.end, n)));
+  }
   return result;
 }
 
 Values CellEquation::precondition(Values const& rhs) const {
   Stage const timer(problem_.job.monitor, "preconditioner");
-  auto result = uninitialized<Values>("kqbx::green::preconditioned", count(rhs));
+  Values result = preconditioned_;
   blocks_.apply(rhs, result);
   Index const absorbers = potential_.own_targets().place_of(nodes_.nodes.size());
   scale_and_add(slice(result, absorbers, count(result)), 0, 1 / diagonal_,

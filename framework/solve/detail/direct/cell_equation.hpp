@@ -27,8 +27,12 @@ public:
                CellFunction const& data);
 
   Values const& right_hand_side() const { return rhs_; }
-  /// The result is valid until the next call.
-  Values apply(Values const& unknowns);
+  /// Whether real unknowns give real results, and the preconditioner is real too.
+  bool is_real() const;
+
+  // The results of these two are valid until their next calls.
+
+  Values apply(Values const& unknowns, DensityKind kind = DensityKind::unknown);
   /// From a right-hand side to about its solution.
   Values precondition(Values const& rhs) const;
 
@@ -60,7 +64,9 @@ private:
   Rows to_modes_;
   Values rhs_;
   Values modes_;
+  Values coupled_modes_;
   Values charges_;
+  Values preconditioned_;
   Table result_;
   bool is_stored_ = false;
   int vectors_ = 0;

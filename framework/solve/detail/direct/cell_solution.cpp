@@ -24,12 +24,13 @@ Values residual_weights(PartNodes const& space) {
 enum class Weighting { multiply, divide };
 
 /// An absorber has the weight 0, which stands for 1.
-Values weighted(Values const& values, Values const& weights, Weighting how) {
-  return generate<Value>(
+Values weighted(Values const& values, Values const& weights, Weighting how, Values const& result) {
+  for_each(
       "kqbx::krylov::weighted", count(values), KOKKOS_LAMBDA(Index i) {
         double const weight = weights(i).real() == 0 ? 1 : weights(i).real();
-        return values(i) * (how == Weighting::divide ? 1 / weight : weight);
+        result(i) = values(i) * (how == Weighting::divide ? 1 / weight : weight);
       });
+  return result;
 }
 
 struct Solved {
@@ -42,7 +43,7 @@ class EquationSolver {
 public:
   EquationSolver(Job const& job, CellEquation& equation, PartNodes const& nodes, int iterations)
       : job_(job), equation_(equation), weights_(equation.own_part(residual_weights(nodes))),
-        iterations_(iterations) {}
+        work_("kqbx::krylov::work", count(weights_)), iterations_(iterations) {}
 
   int iterations() const { return iterations_; }
 
@@ -51,12 +52,13 @@ public:
     Stage const timer(job_.monitor, "gmres");
     Communicator const& ranks = job_.ranks();
     Solved result;
-    Values residual = weighted(rhs, weights_, Weighting::multiply);
+    Values const residual("kqbx::krylov::residual", count(rhs));
+    weighted(rhs, weights_, Weighting::multiply, residual);
     double first = 1;
     if (double const length = norm_of(residual, ranks); count(guess) > 0 && length > 0) {
       Values const left = combine(1, rhs, -1, equation_.apply(equation_.own_part(guess)));
       result.residual_of_guess = equation_.at_nodes(left);
-      residual = weighted(left, weights_, Weighting::multiply);
+      weighted(left, weights_, Weighting::multiply, residual);
       first = norm_of(residual, ranks) / length;
       tolerance = std::min(tolerance, std::max(first * reduction, least_residual));
       tolerance = first > tolerance ? tolerance / first : 1;
@@ -67,7 +69,8 @@ public:
     };
     SolveOptions const& options = job_.options;
     int const restart = std::min(options.restart, equation_.room_for_vectors() - 4);
-    result.gmres = gmres([&](Values const& x) { return intercepted(x); }, residual, {},
+    DensityKind const kind = equation_.is_real() ? kind_of(ranks, {residual}) : DensityKind::finite;
+    result.gmres = gmres([&](Values const& x) { return intercepted(x, kind); }, residual, {},
                          {tolerance, options.max_iterations, restart, observe}, ranks);
     iterations_ += result.gmres.iterations;
     result.gmres.residual *= first;
@@ -78,17 +81,18 @@ public:
 
 private:
   Values unknowns_of(Values const& x) const {
-    return equation_.precondition(weighted(x, weights_, Weighting::divide));
+    return equation_.precondition(weighted(x, weights_, Weighting::divide, work_));
   }
-  Values apply(Values const& x) const {
-    return weighted(equation_.apply(unknowns_of(x)), weights_, Weighting::multiply);
+  Values apply(Values const& x, DensityKind kind) const {
+    return weighted(equation_.apply(unknowns_of(x), kind), weights_, Weighting::multiply, work_);
   }
 
-  Values intercepted(Values const& x) const {
-    if (!job_.options.intercept) return apply(x);
+  Values intercepted(Values const& x, DensityKind kind) const {
+    if (!job_.options.intercept) return apply(x, kind);
     Range const own = equation_.potential().own_targets();
     auto const on_whole = [&](Values const& y) {
-      return gather_all(job_.ranks(), apply(slice(y, own.begin, own.end)));
+      return gather_all(job_.ranks(),
+                        combine(1, apply(slice(y, own.begin, own.end), DensityKind::unknown)));
     };
     return slice(job_.options.intercept(on_whole, gather_all(job_.ranks(), x)), own.begin, own.end);
   }
@@ -96,6 +100,7 @@ private:
   Job const& job_;
   CellEquation& equation_;
   Values weights_;
+  Values work_;
   int iterations_;
 };
 

@@ -19,10 +19,12 @@ Values root_weights(DensitySpace const& space) {
       });
 }
 
+/// In place.
 Values times_roots(Values const& values, Values const& roots) {
-  return generate<Value>(
+  for_each(
       "kqbx::krylov::weighted", count(values),
-      KOKKOS_LAMBDA(Index i) { return values(i) * roots(i).real(); });
+      KOKKOS_LAMBDA(Index i) { values(i) *= roots(i).real(); });
+  return values;
 }
 
 Table over_roots(Values const& values, Values const& roots, Table const& result) {
@@ -59,22 +61,23 @@ KrylovSolver::KrylovSolver(BoundaryOperator& op, SolveOptions const& options, in
 }
 
 Values KrylovSolver::weighted_part(Values const& whole) const {
-  return times_roots(op_.plan().ownership().own_part(whole), roots_);
+  return times_roots(combine(1, op_.plan().ownership().own_part(whole)), roots_);
 }
 
 Values KrylovSolver::unweighted_whole(Values const& part) const {
   return column(op_.whole(over_roots(part, roots_, input_)), 0);
 }
 
-Values KrylovSolver::apply(Values const& x) const {
+Values KrylovSolver::apply(Values const& x, DensityKind kind) const {
   auto const on_part = [&](Values const& part) {
-    op_.apply(over_roots(part, roots_, input_), output_);
+    op_.apply(over_roots(part, roots_, input_), output_,
+              options_.intercept ? DensityKind::unknown : kind);
     return times_roots(column(output_, 0), roots_);
   };
   if (!options_.intercept) return on_part(x);
   Ownership const& ownership = op_.plan().ownership();
   auto const on_whole = [&](Values const& y) {
-    return ownership.whole(on_part(ownership.own_part(y)));
+    return ownership.whole(combine(1, on_part(ownership.own_part(y))));
   };
   return ownership.own_part(options_.intercept(on_whole, ownership.whole(x)));
 }
@@ -96,7 +99,7 @@ KrylovResult KrylovSolver::solve(Values const& rhs, Values const& guess, Stoppin
   double tolerance = stopping.tolerance;
   if (count(guess) > 0) {
     double const length = norm_of(residual, ranks);
-    residual = combine(1, residual, -1, apply(weighted_part(guess)));
+    residual = combine(1, residual, -1, apply(weighted_part(guess), DensityKind::unknown));
     result.residual_of_guess = unweighted_whole(residual);
     first = norm_of(residual, ranks) / length;
     tolerance = std::min(tolerance, std::max(first * stopping.reduction, least_residual));
@@ -105,7 +108,8 @@ KrylovResult KrylovSolver::solve(Values const& rhs, Values const& guess, Stoppin
   auto const observe = [&](int iteration, double relative) {
     if (monitor_ != nullptr) monitor_->iteration(iterations_ + iteration, first * relative);
   };
-  result.gmres = gmres([&](Values const& x) { return apply(x); }, residual, {},
+  DensityKind const kind = op_.is_real() ? kind_of(ranks, {residual}) : DensityKind::finite;
+  result.gmres = gmres([&](Values const& x) { return apply(x, kind); }, residual, {},
                        {tolerance, options_.max_iterations, restart_, observe}, ranks);
   iterations_ += result.gmres.iterations;
   result.gmres.residual *= first;

@@ -36,7 +36,8 @@ public:
 private:
   Values weighted_part(Values const& whole) const;
   Values unweighted_whole(Values const& part) const;
-  Values apply(Values const& x) const;
+  /// The result is valid until the next call.
+  Values apply(Values const& x, DensityKind kind) const;
 
   BoundaryOperator& op_;
   SolveOptions const& options_;

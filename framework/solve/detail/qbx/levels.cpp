@@ -72,6 +72,7 @@ Parameters finer_than_given(Job const& job, Level const& level, double& toleranc
   Parameters p = parameters_at(job, degree, tolerance, &level.space.stage1.parameters);
   p.qbx_order = std::min(std::max(p.qbx_order, given.qbx_order + degree_step), max_qbx_order);
   p.max_memory = given.max_memory;
+  p.precision = given.precision;
   return p;
 }
 
