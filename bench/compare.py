@@ -17,16 +17,25 @@ def names_in(runs: list[Run]) -> list[str]:
     return list(dict.fromkeys(name for run in runs for name in [*run.benchmarks, *run.errors]))
 
 
-def disagreement(runs: list[Run], name: str) -> float | None:
-    """The results' largest relative difference over what is allowed, if there are two."""
-    found = [run.benchmarks[name] for run in runs if "result" in run.benchmarks.get(name, {})]
+def differ(results: list[list[float]], agreement: float) -> bool:
+    """Whether any two values at one place are further apart than this share of the largest."""
+    every = [value for values in results for value in values]
+    if len(set(map(len, results))) > 1 or not all(map(math.isfinite, every)):
+        return True
+    allowed = agreement * max(map(abs, every), default=0)
+    return any(max(place) - min(place) > allowed for place in zip(*results, strict=True))
+
+
+def verdict(runs: list[Run], name: str) -> str:
+    """A peer's file, or one of an early kqbx, has only a norm of the results."""
+    found = [run for run in runs if "result" in run.benchmarks.get(name, {})]
     if len(found) < 2:
-        return None
-    results = [numbers["result"] for numbers in found]
-    if not all(map(math.isfinite, results)):
-        return math.inf
-    allowed = max(numbers["agreement"] for numbers in found) * max(map(abs, results))
-    return (max(results) - min(results)) / allowed if allowed else 0.0
+        return ""
+    agreement = max(run.benchmarks[name]["agreement"] for run in found)
+    values = [run.values[name] for run in found if name in run.values]
+    norms = [[run.benchmarks[name]["result"]] for run in found]
+    # Two results that each meet a tolerance may be twice that apart.
+    return "DIFFER" if differ(norms, agreement) or differ(values, 2 * agreement) else "agree"
 
 
 def table(runs: list[Run]) -> list[list[str]]:
@@ -44,8 +53,7 @@ def table(runs: list[Run]) -> list[list[str]]:
                 row += [f"{numbers['seconds']:.3g}", f"{times[0] / numbers['seconds']:.2f}", error]
             else:
                 row += ["failed" if name in run.errors else "", "", ""]
-        excess = disagreement(runs, name)
-        rows.append([*row, "" if excess is None else "agree" if excess <= 1 else "DIFFER"])
+        rows.append([*row, verdict(runs, name)])
     return rows
 
 
@@ -102,6 +110,9 @@ def compare(paths: list[Path], directory: Path) -> int:
         runs = [replace(run, label=str(path)) for run, path in zip(runs, paths, strict=True)]
     rows = table(runs)
     print("\n".join(run.describe() for run in runs), aligned(rows), sep="\n\n")
+    for run in runs:
+        if not run.values and any("result" in numbers for numbers in run.benchmarks.values()):
+            print(f"\n{run.label} has only a norm of each result, so only that was compared.")
     directory.mkdir(parents=True, exist_ok=True)
     with open(directory / "comparison.csv", "w", newline="") as file:
         csv.writer(file).writerows(rows)

@@ -7,6 +7,7 @@ Its time is then that of the first of the two alone, with its best settings."""
 import itertools
 import json
 import math
+import multiprocessing
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -92,19 +93,29 @@ PEERS: dict[str, dict[str, Solver]] = {
 }
 
 
+def timed(solver: Solver, cells: int) -> Trial:
+    start = time.perf_counter()
+    error = abs(solver(cells) / CAPACITANCE - 1)
+    return Trial(error, time.perf_counter() - start)
+
+
 def refine(label: str, solver: Solver, seconds: float) -> list[Trial]:
-    """Until the tightest error is reached, or the next mesh would take too long."""
+    """Until the tightest error is reached, or the next mesh would take too long. The solver has a
+    process of its own, since its iteration may never end."""
     trials: list[Trial] = []
-    for cells in CELLS:
-        start = time.perf_counter()
-        error = abs(solver(cells) / CAPACITANCE - 1)
-        trials.append(Trial(error, time.perf_counter() - start))
-        print(
-            f"{label}, {6 * cells**2} panels: {error:.1e}, {trials[-1].seconds:.2f} s", flush=True
-        )
-        seconds -= trials[-1].seconds
-        if reached(trials, max(DIGITS)) or 3 * trials[-1].seconds > seconds:
-            break
+    with multiprocessing.Pool(1) as pool:
+        pool.apply(solver, (2,))  # Loading the library is not timed.
+        for cells in CELLS:
+            name = f"{label}, {6 * cells**2} panels"
+            try:
+                trials.append(pool.apply_async(timed, (solver, cells)).get(seconds))
+            except multiprocessing.TimeoutError:
+                print(f"{name}: no result after {seconds:.0f} s", flush=True)
+                break
+            print(f"{name}: {trials[-1].error:.1e}, {trials[-1].seconds:.2f} s", flush=True)
+            seconds -= trials[-1].seconds
+            if reached(trials, max(DIGITS)) or 3 * trials[-1].seconds > seconds:
+                break
     return trials
 
 
@@ -116,7 +127,6 @@ def reached(trials: list[Trial], digits: int) -> Trial | None:
 def main() -> None:
     peer, output = sys.argv[1], Path(sys.argv[2])
     settings = PEERS[peer]
-    next(iter(settings.values()))(2)  # Loading the library is not timed.
     share = SECONDS_FOR_EACH_PEER / len(settings)
     series = [refine(f"{peer}, {label}", solver, share) for label, solver in settings.items()]
     benchmarks = []

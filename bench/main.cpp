@@ -79,6 +79,18 @@ void describe_machine(Communicator const& ranks) {
   benchmark::AddCustomContext("peak_bandwidth", fmt::format("{:.4g}", peak_bandwidth()));
 }
 
+/// A benchmark's label is its results, which are for the file only.
+class Display : public benchmark::ConsoleReporter {
+public:
+  Display() : ConsoleReporter(OO_None) {}
+
+  void ReportRuns(std::vector<Run> const& runs) override {
+    std::vector<Run> unlabelled = runs;
+    for (Run& run : unlabelled) run.report_label.clear();
+    ConsoleReporter::ReportRuns(unlabelled);
+  }
+};
+
 } // namespace
 
 void add(std::string const& name, double seconds, Body const& body) {
@@ -112,7 +124,8 @@ int main(int argc, char** argv) {
     launch.ranks().together([&] {
       add_all(parse_options({argv + 1, argv + argc}), launch.ranks());
       describe_machine(launch.ranks());
-      benchmark::RunSpecifiedBenchmarks();
+      Display display;
+      benchmark::RunSpecifiedBenchmarks(&display);
     });
   } catch (kqbx::InputError const& error) {
     if (launch.ranks().is_root()) fmt::print(stderr, "kqbx_bench: {}\n", error.what());

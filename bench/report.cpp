@@ -1,6 +1,8 @@
 // From seconds to counters.
 #include "suite.hpp"
 
+#include <fmt/ranges.h>
+
 namespace kqbx::bench {
 namespace {
 
@@ -42,14 +44,29 @@ std::optional<double> count_arithmetic(Subject const& subject, StageWork const& 
          times(work.expansions_to_centres, translation_arithmetic(scalar, fmm_order, qbx_order));
 }
 
-// Uneven weights, so that the right values in the wrong order show.
+// `result` is a norm, which the peers can give too. The label has the values themselves; of a long
+// result it has an even sample, and signed sums in which every value counts.
 void report_result(benchmark::State& state, Rows const& values, double agreement) {
+  constexpr std::size_t kept = 256;
   auto const host = on_host(values);
+  std::size_t const n = host.size();
+  std::vector<double> numbers(n <= 2 * kept ? n : 2 * kept);
   double total = 0;
-  for (std::size_t i = 0; i < host.size(); ++i)
-    total += (1.5 + std::sin(static_cast<double>(i))) * math::square(host.data()[i]);
-  state.counters["result"] = std::sqrt(total / static_cast<double>(host.size()));
+  for (std::size_t i = 0; i < n; ++i) {
+    double const value = host.data()[i];
+    double const wave = std::sin(static_cast<double>(i));
+    total += (1.5 + wave) * math::square(value);
+    if (n <= 2 * kept) {
+      numbers[i] = value;
+    } else {
+      numbers[i * kept / n] = value;
+      numbers[kept + i * kept / n] +=
+          (wave < 0 ? -value : value) / std::sqrt(static_cast<double>(n) / kept);
+    }
+  }
+  state.counters["result"] = std::sqrt(total / static_cast<double>(n));
   state.counters["agreement"] = agreement;
+  state.SetLabel(fmt::format("{}", fmt::join(numbers, " ")));
 }
 
 void report_result(benchmark::State& state, Values const& values, double agreement) {

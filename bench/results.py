@@ -21,6 +21,7 @@ class Run:
     context: dict[str, Any]
     benchmarks: dict[str, dict[str, float]]  # the medians of each one's seconds and counters
     errors: dict[str, str]
+    values: dict[str, list[float]]  # the results of those that give them
 
     def describe(self) -> str:
         c = self.context
@@ -40,6 +41,7 @@ def read_run(path: Path) -> Run:
             raise BadFile(f"{path} has the format {data['context']['format']}, of a later kqbx")
         repeats: dict[str, list[dict[str, float]]] = {}
         errors = {}
+        values = {}
         for entry in data["benchmarks"]:
             name = re.sub(r"/(min_time:|iterations:|manual_time).*", "", entry["name"])
             if entry.get("error_occurred"):
@@ -48,11 +50,13 @@ def read_run(path: Path) -> Run:
                 numbers = {k: float(v) for k, v in entry.items() if isinstance(v, int | float)}
                 numbers["seconds"] = entry["real_time"] * SECONDS[entry["time_unit"]]
                 repeats.setdefault(name, []).append(numbers)
+                if "label" in entry:
+                    values[name] = [float(word) for word in entry["label"].split()]
         medians = {
             name: {key: statistics.median(r[key] for r in all_of) for key in all_of[0]}
             for name, all_of in repeats.items()
         }
-        run = Run(path.stem, data["context"], medians, errors)
+        run = Run(path.stem, data["context"], medians, errors, values)
         run.describe()
         return run
     except OSError as error:

@@ -6,6 +6,9 @@ add_executable(kqbx_example_library library/library.cpp)
 target_link_libraries(kqbx_example_library PRIVATE kqbx::framework)
 kqbx_compile_options(kqbx_example_library)
 add_dependencies(kqbx_example_library kqbx_plugins)
+if(KQBX_EMULATED) # It has tests of its own.
+  return()
+endif()
 add_dependencies(kqbx_quick_testing kqbx_example_library kqbx_yukawa kqbx_anisotropic)
 
 add_test(NAME example.library COMMAND kqbx_example_library)

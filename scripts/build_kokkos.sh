@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: build_kokkos.sh openmp|cuda|hip|serial
+# Usage: build_kokkos.sh openmp|cuda|emulated|hip|serial
 # Rebuilds Debian's Kokkos and Kokkos Kernels, whose binary packages are Serial only, with a
 # parallel back end, and prints the installation's prefix. Needs no root.
 #
@@ -11,6 +11,7 @@ cache=${KQBX_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/kqbx}
 case $backend in
   openmp | serial) arch=host ;;
   cuda) arch=${KQBX_GPU_ARCH:-AMPERE80} ;;
+  emulated) arch=AMPERE80 ;;
   hip) arch=${KQBX_GPU_ARCH:-VEGA908} ;;
 esac
 prefix=$cache/kokkos-$backend-$arch
@@ -71,10 +72,14 @@ build_all() {
       compiler=${CXX:-g++}
       core=()
       ;;
-    cuda)
+    cuda | emulated)
       compiler=$sources/kokkos/bin/nvcc_wrapper
       core=(-DKokkos_ENABLE_CUDA=ON -DKokkos_ENABLE_CUDA_LAMBDA=ON "-DKokkos_ARCH_$arch=ON")
       kernels+=(-DKokkosKernels_ENABLE_TPL_CUSPARSE=OFF)
+      if [[ $backend == emulated ]]; then # The emulator reads plain PTX, and cannot run cuBLAS.
+        export NVCC_APPEND_FLAGS=--no-compress
+        kernels+=(-DKokkosKernels_ENABLE_TPL_CUBLAS=OFF)
+      fi
       ;;
     hip)
       compiler=hipcc

@@ -1,10 +1,15 @@
 find_package(GTest REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 include(GoogleTest)
+include(mpi/Environment.cmake)
 
 foreach(name counting broken short_laplace short_helmholtz)
   kqbx_own_plugin(tests ${name} plugins/${name}.cpp)
 endforeach()
+if(KQBX_EMULATED) # The other tests would take days there.
+  include(emulator/Tests.cmake)
+  return()
+endif()
 add_dependencies(kqbx_quick_testing kqbx_counting kqbx_short_laplace kqbx_short_helmholtz)
 add_dependencies(kqbx_testing kqbx_broken)
 target_compile_options(kqbx_short_helmholtz PRIVATE -O1)
@@ -38,6 +43,8 @@ gtest_discover_tests(kqbx_tests ${discovery} TEST_FILTER "${slow_suites}"
 add_library(kqbx_fuzz_entry OBJECT fuzz/fuzz.cpp)
 target_link_libraries(kqbx_fuzz_entry PUBLIC kqbx::framework)
 kqbx_compile_options(kqbx_fuzz_entry)
+add_library(kqbx_faults_source OBJECT EXCLUDE_FROM_ALL emulator/faults.cpp) # for clang-tidy
+target_link_libraries(kqbx_faults_source PRIVATE kqbx::framework)
 if(KQBX_FUZZ)
   kqbx_test_program(kqbx_property_tests main.cpp support.cpp io_test.cpp property_test.cpp
                     tree_test.cpp fuzz/parsers.cpp)
@@ -61,7 +68,7 @@ function(kqbx_command_test name python)
     "KQBX_BUILD_DIR=${PROJECT_BINARY_DIR};KQBX_SHARED=${KQBX_SHARED}")
 endfunction()
 
-foreach(name usage results studies docs released tolerance edges)
+foreach(name usage results studies docs released tolerance edges precision gpu_setup)
   kqbx_command_test(${name} Python3::Interpreter)
 endforeach()
 foreach(name plugins package bench tolerance_slow edges_slow)

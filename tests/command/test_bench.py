@@ -32,10 +32,22 @@ class Bench(CommandTest):
 
         data = json.loads((self.directory / f"{STEM}-2-threads.json").read_text())
         self.assertLessEqual({"fma_share", "slots", "result"}, data["benchmarks"][0].keys())
-        data["benchmarks"][0]["result"] *= 1 + 1e-8
-        self.assertIn(
-            "DIFFER", self.call(*compare, self.write("a.json", json.dumps(data)), status=3).stdout
-        )
+        (entry,) = data["benchmarks"]
+        values = [float(word) for word in entry["label"].split()]
+
+        def verdict_with(changed, status):
+            entry["label"] = " ".join(map(repr, changed))
+            if not changed:  # as in the files of the first release
+                del entry["label"]
+            self.call(*compare, self.write("a.json", json.dumps(data)), status=status)
+            return self.rows("comparison.csv")[0]["results"]
+
+        self.assertEqual(verdict_with([-x for x in values], 3), "DIFFER")
+        nudged = [*values[:-1], values[-1] + 1e-8 * max(map(abs, values))]
+        self.assertEqual(verdict_with(nudged, 3), "DIFFER")
+        self.assertEqual(verdict_with([], 0), "agree")
+        entry["result"] *= 1 + 1e-8
+        self.assertEqual(verdict_with([], 3), "DIFFER")
         self.assertIn(
             "not a result", self.call(*compare, self.write("b.json", "[1]"), status=2).stderr
         )

@@ -1,11 +1,4 @@
-# All ranks are on this machine, talk through shared memory, and may be more than it has cores.
-set(environment OMP_PROC_BIND=false OMPI_ALLOW_RUN_AS_ROOT=1
-    OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
-    OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1
-    OMPI_MCA_btl=self,vader OMPI_MCA_btl_vader_single_copy_mechanism=none
-    OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_plm=isolated "KQBX_MPIEXEC=${MPIEXEC_EXECUTABLE}")
-set(mpi_environment ${environment} PARENT_SCOPE)
-list(APPEND environment OMP_NUM_THREADS=1)
+set(environment ${mpi_environment} OMP_NUM_THREADS=1)
 
 kqbx_test_program(kqbx_ranks_tests ranks_test.cpp ../support.cpp)
 target_link_libraries(kqbx_ranks_tests PRIVATE MPI::MPI_CXX)
