@@ -113,7 +113,7 @@ void add_parameters(CLI::App& app, Arguments& a) {
       [&a](Precision precision) {
         a.overrides.emplace_back([=](P p) { p.precision = precision; });
       },
-      "With double, nothing is stored in single precision, and all back ends agree to rounding");
+      "With double, nothing is stored in single precision, and all back ends choose alike");
 
   Overrides o(app, a);
   auto const fixes = [&a](std::string const&) { a.fixes_orders = true; };

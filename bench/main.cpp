@@ -79,16 +79,21 @@ void describe_machine(Communicator const& ranks) {
   benchmark::AddCustomContext("peak_bandwidth", fmt::format("{:.4g}", peak_bandwidth()));
 }
 
-/// A benchmark's label is its results, which are for the file only.
-class Display : public benchmark::ConsoleReporter {
+/// Shows what Google Benchmark's flags ask for, less the labels. Those hold each benchmark's
+/// results, and are for the file only.
+class Display : public benchmark::BenchmarkReporter {
 public:
-  Display() : ConsoleReporter(OO_None) {}
+  bool ReportContext(Context const& context) override { return shown_->ReportContext(context); }
+  void Finalize() override { shown_->Finalize(); }
 
   void ReportRuns(std::vector<Run> const& runs) override {
     std::vector<Run> unlabelled = runs;
     for (Run& run : unlabelled) run.report_label.clear();
-    ConsoleReporter::ReportRuns(unlabelled);
+    shown_->ReportRuns(unlabelled);
   }
+
+private:
+  BenchmarkReporter* shown_ = benchmark::CreateDefaultDisplayReporter(); // The library owns it.
 };
 
 } // namespace

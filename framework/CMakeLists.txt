@@ -12,6 +12,10 @@ target_link_libraries(kqbx_framework PUBLIC Kokkos::kokkos fmt::fmt
                       PRIVATE $<BUILD_INTERFACE:Kokkos::kokkoskernels>
                               $<BUILD_INTERFACE:Eigen3::Eigen> ${CMAKE_DL_LIBS})
 target_compile_definitions(kqbx_framework PRIVATE EIGEN_DONT_PARALLELIZE EIGEN_NO_CUDA EIGEN_NO_HIP)
+if(CUDA IN_LIST Kokkos_DEVICES AND fmt_VERSION VERSION_LESS 10)
+  # In C++20, fmt 9 checks formats at compile time, with functions that it keeps from nvcc.
+  target_compile_definitions(kqbx_framework PUBLIC FMT_CONSTEVAL=)
+endif()
 kqbx_compile_options(kqbx_framework)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT Kokkos_DEVICES MATCHES "CUDA|HIP")
   # g++ 12 warns of its own AVX-512 intrinsics where Eigen uses them.

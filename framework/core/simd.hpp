@@ -28,11 +28,15 @@
 #define KQBX_NO_UNROLL
 #endif
 
-/// For large functions that several kernels call.
+/// A function that is never inlined, on any back end, since its copies take minutes to compile.
+#define KQBX_DETAIL_APART KOKKOS_FUNCTION __attribute__((noinline))
+
+/// For large functions that several kernels call. A GPU inlines them, since a call spills
+/// registers.
 #if KQBX_ON_GPU
 #define KQBX_OUTLINE_FUNCTION KOKKOS_INLINE_FUNCTION
 #else
-#define KQBX_OUTLINE_FUNCTION __attribute__((noinline))
+#define KQBX_OUTLINE_FUNCTION KQBX_DETAIL_APART
 #endif
 
 namespace kqbx::simd {

@@ -51,13 +51,17 @@ public:
 
   KOKKOS_FORCEINLINE_FUNCTION Member const& member() const { return *member_; }
 
-  // All threads of the team have to call these two.
+  // All threads of the team have to call these three.
   KOKKOS_FORCEINLINE_FUNCTION void barrier() const {
     if (size() > 1) member_->team_barrier();
   }
   KOKKOS_FORCEINLINE_FUNCTION double sum(double term) const {
     if (size() > 1) member_->team_reduce(Kokkos::Sum<double>(term));
     return term;
+  }
+  KOKKOS_FORCEINLINE_FUNCTION Kokkos::complex<double>
+  sum(Kokkos::complex<double> const& term) const {
+    return {sum(term.real()), sum(term.imag())};
   }
 
   /// body(i) for 0 <= i < n, with neighbouring i in neighbouring threads, and no barrier.

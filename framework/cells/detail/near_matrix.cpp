@@ -144,7 +144,7 @@ void multiply_in_teams(Matrix const& matrix, Csr<Index> const& near, int parts, 
               static_cast<double>(entries[k]) * modes(Offset{cells[k / columns]} * n + k % n);
           own += k % columns < n ? term : Value(0, 1) * term;
         });
-        Value const total(team.sum(own.real()), team.sum(own.imag()));
+        Value const total = team.sum(own);
         if (team.rank() == 0) results(t) += total;
       });
 }

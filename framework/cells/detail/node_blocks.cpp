@@ -146,10 +146,6 @@ void fill_with_integrals(BlockLevel const& level, PairBatch const& batch, Rows c
       });
 }
 
-KOKKOS_INLINE_FUNCTION Value team_sum(Team const& team, Value const& own) {
-  return {team.sum(own.real()), team.sum(own.imag())};
-}
-
 KOKKOS_INLINE_FUNCTION Value row_times(Team const& team, BlockLevel const& level, Index block,
                                        Index i, Value const* x) {
   Value sums[2] = {Value(0, 0), Value(0, 0)};
@@ -161,7 +157,7 @@ KOKKOS_INLINE_FUNCTION Value row_times(Team const& team, BlockLevel const& level
       sums[part] = own;
     });
   }
-  return team_sum(team, sums[0] + Value(0, 1) * sums[1]);
+  return team.sum(sums[0] + Value(0, 1) * sums[1]);
 }
 
 /// The mean of term(place) over a block's own members, weighted by their charges.
@@ -210,7 +206,7 @@ Points invert_blocks(BlockLevel const& level, Points const& points, Index larges
           capacity += level.of_one(row[i]) = own_charges[i];
         });
         team.barrier();
-        capacity = team_sum(team, capacity);
+        capacity = team.sum(capacity);
         auto const potential = block_mean<Value>(
             level, b, [&](Index i) { return row_times(team, level, b, i, own_charges); });
         if (team.rank() == 0) {

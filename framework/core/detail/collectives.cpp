@@ -7,12 +7,6 @@
 
 namespace kqbx::detail {
 
-void add_up(Communicator const& ranks, std::vector<Complex>& values) {
-  if (!ranks.is_alone())
-    assemble(*ranks.transport())
-        .reduce(values.data(), 2 * values.size(), Word::real, Reduction::sum);
-}
-
 void sum_before(Communicator const& ranks, Indices const& values) {
   auto const host = on_host(values);
   assemble(*ranks.transport()).sum_before(host.data(), host.size());

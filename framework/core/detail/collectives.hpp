@@ -25,8 +25,6 @@ template <Word word, class View> void add_up(Communicator const& ranks, View con
   Kokkos::deep_copy(view, host);
 }
 
-void add_up(Communicator const& ranks, std::vector<Complex>& values);
-
 /// Replaces each entry by its sum over the lower ranks. There have to be several ranks.
 void sum_before(Communicator const& ranks, Indices const& values);
 /// From what this rank has for each rank, what each rank has for this one.

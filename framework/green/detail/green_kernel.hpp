@@ -142,9 +142,8 @@ template <class Green, int orders> struct GreenLine {
 
   /// The gradient of a truncated series is that of the field, truncated one degree sooner.
   template <bool dipoles>
-  KOKKOS_FUNCTION __attribute__((noinline)) void slope(int axis, Pack3 const& r, Vec3 const& offset,
-                                                       Pack3 const& direction,
-                                                       UnitFields& unit) const {
+  KQBX_DETAIL_APART void slope(int axis, Pack3 const& r, Vec3 const& offset, Pack3 const& direction,
+                               UnitFields& unit) const {
     unit_fields<dipoles>(
         green, along_axis(line<orders>(r, offset), axis), direction,
         [&](Dual<Series<orders>> const& x)
@@ -162,8 +161,8 @@ private:
   }
 
   template <int fixed, bool dipoles>
-  KOKKOS_FUNCTION __attribute__((noinline)) void
-  value_to(Pack3 const& r, Vec3 const& offset, Pack3 const& direction, UnitFields& unit) const {
+  KQBX_DETAIL_APART void value_to(Pack3 const& r, Vec3 const& offset, Pack3 const& direction,
+                                  UnitFields& unit) const {
     unit_fields<dipoles>(
         green, line<fixed>(r, offset), direction,
         [&](Series<fixed> const& x) KQBX_DETAIL_INLINE { return x.weighted(weights); }, unit);

@@ -175,8 +175,7 @@ private:
     }
   }
   template <class Term>
-  KOKKOS_FUNCTION __attribute__((noinline)) static Series make_apart(int order, int degree,
-                                                                     Term const& term) {
+  KQBX_DETAIL_APART static Series make_apart(int order, int degree, Term const& term) {
     return make_here(order, degree, term);
   }
   template <class Term>

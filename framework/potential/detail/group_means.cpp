@@ -30,7 +30,7 @@ Values GroupMeans::integrate(Values const& density) const {
         auto const elements = members.row(g);
         Value own(0, 0);
         team.for_each(elements.size(), [&](Index k) { own += integrals(elements[k]); });
-        Value const total(team.sum(own.real()), team.sum(own.imag()));
+        Value const total = team.sum(own);
         if (team.rank() == 0) totals(g) = total;
       });
   add_up<Word::real>(ranks_, totals);

@@ -198,11 +198,12 @@ Stage1 const& CellField::triangles() const {
 }
 
 Stage1 CellField::triangles_with_centres() const {
+  if (problem_->triangles_with_centres) return *problem_->triangles_with_centres;
   Stage1 stage = triangles();
   stage.input.ranks = stage.surface.ranks = {};
   stage = with_graded_balls(stage, {}, problem_->job.monitor);
   stage.input.ranks = stage.surface.ranks = problem_->job.ranks();
-  return stage;
+  return problem_->triangles_with_centres.emplace(stage);
 }
 
 Values CellField::far_field(Points const& directions) const {

@@ -28,7 +28,8 @@ struct CellProblem {
   bool data_jump = false; // between some elements
   SurfaceLocator locator;
   Points absorbers;
-  mutable std::optional<Stage1> triangles; // for outputs at nodes; made when first needed
+  // For outputs at nodes. Each is made when it is first needed.
+  mutable std::optional<Stage1> triangles, triangles_with_centres;
 
   PointwiseData const& data() const { return *pointwise_form(job.data); }
   Side side() const { return job.side; }

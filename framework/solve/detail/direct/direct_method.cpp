@@ -58,10 +58,11 @@ public:
 
     // Where most cells need more, a higher degree is cheaper than more cells. It also helps where
     // cuts have not, since it does not depend on the indicators.
-    has_cut_ =
-        !has_unresolved_resonance() &&
-        !(may_raise && !is_iteration && (cuts_failed || 5 * urgent > 2 * level.mesh().size()));
-    if (!has_cut_) {
+    bool const raises =
+        has_unresolved_resonance() ||
+        (may_raise && !is_iteration && (cuts_failed || 5 * urgent > 2 * level.mesh().size()));
+    has_cut_ = !raises;
+    if (raises) {
       level.degree = finer_.level.degree;
       level.tolerance = std::min(level.tolerance, finer_.level.tolerance);
     } else if (!is_iteration || level.tolerance >= coarser_.level.tolerance) {

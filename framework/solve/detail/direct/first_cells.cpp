@@ -241,6 +241,7 @@ CellStart first_cells(Job const& given) {
                   data_jump,
                   SurfaceLocator(job.geometry, level.mesh().rounding + 2 * departure),
                   {},
+                  {},
                   {}});
   settle_first_cells(*problem, level);
   PartNodes const space =
