@@ -3,6 +3,8 @@
 
 #include <unistd.h>
 
+#include <csignal>
+
 namespace kqbx::app {
 namespace {
 
@@ -86,11 +88,19 @@ ExitStatus run_and_report(std::vector<char*> const& words, Communicator const& r
   std::abort();
 }
 
+/// From version 4 on, Kokkos prints such a fault and aborts.
+void report_abort(int /*signal*/) {
+  constexpr std::string_view message = "kqbx: internal error: see the message above\n";
+  std::ignore = write(STDERR_FILENO, message.data(), message.size());
+  std::_Exit(static_cast<int>(ExitStatus::internal_error));
+}
+
 } // namespace
 } // namespace kqbx::app
 
 int main(int argc, char** argv) {
   std::set_terminate(kqbx::app::report_and_exit);
+  if (kqbx::on_gpu) std::signal(SIGABRT, kqbx::app::report_abort);
   kqbx::Launch const launch;
   return static_cast<int>(kqbx::app::run_and_report({argv, argv + argc}, launch.ranks()));
 }

@@ -50,6 +50,7 @@ def write_inputs(folder: Path) -> None:
     write_table(folder / "far.csv", spiral(4, 5))
     write_table(folder / "core.csv", spiral(4, 0.2))
     write_table(folder / "directions.csv", spiral(7, 1))
+    write_table(folder / "facet.csv", [skewed((0.4, 0.2, -0.4)), (3, 1, 0)])
     corners: list[Point] = [(1, 1, 1), (1, -1, -1), (-1, 1, -1), (-1, -1, 1)]
     write_mesh(folder / "tetrahedron.obj", corners, list(itertools.combinations(range(4), 3)))
     poles: list[Point] = [(1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1)]
@@ -127,6 +128,21 @@ OTHERS = {
     "matrix-free": f"solve sphere:0 {EXTERIOR} --data {SOURCE} {LOW} "
     f"--near-field matrix-free {OUT}",
     "study-cost": f"study cost --geometry sphere:0 {COARSE} --extra-splits 0 --nmax 60 --out out",
+    "study-locality": f"study locality --geometry sphere:0 {COARSE} --extra-splits 0 --nmax 60 "
+    "--out out",
+    "study-scaling": f"study scaling --geometry sphere:0 {COARSE} --extra-splits 0 --nmax 60 "
+    "--out out",
+    "mesh": "mesh sphere:0+sphere:0*0.6@2,0.3,0.1 --tol 0.1 -o out/nodes.csv",
+    **{
+        f"damped-{name}": f"{command} --kernel helmholtz:k=1+0.5i {LOW} {OUT}"
+        for name, command in {
+            "S": f"eval sphere:0 --operator S --density {SOURCE}",
+            "D": f"eval sphere:0 --operator D --density {SOURCE}",
+            "dirichlet": f"solve sphere:0 {EXTERIOR} --data {SOURCE} --gmres-tol 1e-3",
+        }.items()
+    },
+    "direct-limits": f"eval tetrahedron.obj --operator D --density {SOURCE} --side exterior "
+    f"--tol 0.3 --targets facet.csv --gradient {OUT}",
     "check-laplace": "check-plugin {build}/lib/kqbx/plugins/laplace.so",
     "check-helmholtz": "check-plugin {build}/lib/kqbx/plugins/helmholtz.so --kernel helmholtz:k=2",
     "measured-solve": f"solve sphere:0 {EXTERIOR} --data point:0.5,0.3,0.1 {MEASURED} "

@@ -4,12 +4,12 @@
 
 import argparse
 import os
-import re
 import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from agreement import Build
 from compare import aligned, compare
 from results import Run, read_run
 
@@ -72,14 +72,13 @@ def run_peers(build: Path, directory: Path) -> int:
 
 def run_ranks(build: Path, directory: Path, flags: list[str], threads: int | None) -> int:
     """With the launcher that the build found. Four ranks may be more than there are cores."""
-    cache = dict(re.findall(r"^(\w+):\w+=(.*)$", (build / "CMakeCache.txt").read_text(), re.M))
-    if cache.get("KQBX_MPI") != "ON":
+    if Build(build).setting("KQBX_MPI") != "ON":
         print("bench: --ranks needs a build with MPI: set KQBX_BUILD=mpi", file=sys.stderr)
         return 2
     os.environ.setdefault("OMPI_MCA_rmaps_base_oversubscribe", "1")
     outputs = {ranks: directory / f"ranks-{ranks}.json" for ranks in (1, 2, 4)}
     for ranks, output in outputs.items():
-        launcher = [cache["MPIEXEC_EXECUTABLE"], "-n", str(ranks)]
+        launcher = [Build(build).setting("MPIEXEC_EXECUTABLE"), "-n", str(ranks)]
         if not run_build(build, output, ["--ranks", *flags], threads or 1, launcher):
             return 2
     keys = ["seconds", "seconds.plan", "peak_bytes"]

@@ -13,8 +13,8 @@ target_link_libraries(kqbx_framework PUBLIC Kokkos::kokkos fmt::fmt
                               $<BUILD_INTERFACE:Eigen3::Eigen> ${CMAKE_DL_LIBS})
 target_compile_definitions(kqbx_framework PRIVATE EIGEN_DONT_PARALLELIZE EIGEN_NO_CUDA EIGEN_NO_HIP)
 if(CUDA IN_LIST Kokkos_DEVICES AND fmt_VERSION VERSION_LESS 10)
-  # In C++20, fmt 9 checks formats at compile time, with functions that it keeps from nvcc.
-  target_compile_definitions(kqbx_framework PUBLIC FMT_CONSTEVAL=)
+  # In C++20, fmt 9 checks formats at compile time, with functions that are not constexpr under nvcc.
+  target_compile_definitions(kqbx_framework PUBLIC FMT_USE_CONSTEXPR=1)
 endif()
 kqbx_compile_options(kqbx_framework)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT Kokkos_DEVICES MATCHES "CUDA|HIP")

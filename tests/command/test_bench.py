@@ -13,6 +13,14 @@ PYTHON = [Path(sys.executable), "-B"]
 
 
 class Bench(CommandTest):
+    def test_the_console_has_the_format_asked_for_and_no_results(self):
+        result = self.call(
+            BUILD / "bin/kqbx_bench", f"--benchmark_filter={NAME} --benchmark_format=json"
+        )
+        (entry,) = json.loads(result.stdout)["benchmarks"]
+        self.assertIn("slots", entry)
+        self.assertNotIn("label", entry)
+
     def test_runs_are_compared_and_a_wrong_result_is_found(self):
         for threads in (1, 2):
             result = self.call(

@@ -17,6 +17,7 @@ function(kqbx_emulated_test name tests)
 endfunction()
 
 kqbx_emulated_test(faults test_faults)
-kqbx_emulated_test(device test_device)
+kqbx_emulated_test(device test_device.Device)
 kqbx_emulated_test(agreement test_agreement.QuickCases)
 kqbx_emulated_test(all_cases test_agreement.AllCases slow)
+kqbx_emulated_test(large_near_field test_device.LargeNearField slow)

@@ -167,6 +167,8 @@ cudaError_t cudaPointerGetAttributes(cudaPointerAttributes* attributes, void con
 }
 
 cudaError_t cudaMalloc(void** pointer, std::size_t bytes) {
+  *pointer = nullptr;
+  if (bytes == 0) return cudaSuccess; // Kokkos 4 asks for that at each launch of teams.
   *pointer = reinterpret_cast<void*>(allocate(bytes)); // NOLINT(performance-no-int-to-ptr)
   return *pointer == nullptr ? last_error = cudaErrorMemoryAllocation : cudaSuccess;
 }

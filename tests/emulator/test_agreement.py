@@ -37,8 +37,8 @@ class AgreementTest(EmulatorTest):
         return read_reports(folder)
 
     def check_iterations(self, regions):
-        """Only the first apply of a solve may allocate, and that and the residual of a guess may
-        copy to the host."""
+        """Two applies of a solve may allocate and copy to the host: the one for the residual of a
+        guess, and the first of the iteration."""
         solves = regions["kqbx::gmres"]["all"]
         applies = regions["kqbx::gmres/kqbx::apply"]
         self.assertLessEqual(applies["allocating"], 2 * solves, applies)

@@ -17,10 +17,28 @@ STORING = Case(
     "--shape-tol 1 --max-curvature inf --max-stretch 10 --quad-degree 6 --quad-tol 0.1 "
     "--far-degree 4 --adaptivity none --qbx-order 2 --fmm-order 3 --targets far.csv -o out/u.csv",
 )
+STORING_MUCH = Case(  # Its matrix takes 250 MB.
+    "storing-much",
+    "solve sphere:1 --bc dirichlet --side exterior --data constant:1 --target-degree 10 --tol 0.1 "
+    "--shape-tol 1 --max-curvature inf --max-stretch 10 --quad-degree 14 --quad-tol 0.1 "
+    "--far-degree 4 --adaptivity none --qbx-order 1 --fmm-order 3 --gmres-tol 0.05 "
+    "--targets far.csv -o out/u.csv",
+)
 
 
 def with_flags(case, flags):
     return replace(case, command=f"{case.command} {flags}")
+
+
+def assert_falls_back(test, case, memory):
+    test.assertTrue(run_case(case, REFERENCE).choices["stored_near_field"])
+    expected = run_case(with_flags(case, "--near-field matrix-free"), REFERENCE)
+    test.assertIsNone(judge(run_case(case, EMULATED, settings(memory=memory)), expected).fault)
+
+
+class LargeNearField(EmulatorTest):
+    def test_it_is_not_stored_in_200_megabytes(self):
+        assert_falls_back(self, STORING_MUCH, memory=200e6)
 
 
 class Device(EmulatorTest):
@@ -40,10 +58,7 @@ class Device(EmulatorTest):
             self.assert_refused(result, "out of memory")
 
     def test_a_near_field_that_does_not_fit_is_not_stored(self):
-        self.assertTrue(run_case(STORING, REFERENCE).choices["stored_near_field"])
-        expected = run_case(with_flags(STORING, "--near-field matrix-free"), REFERENCE)
-        found = run_case(STORING, EMULATED, settings(memory=6e6))
-        self.assertIsNone(judge(found, expected).fault)
+        assert_falls_back(self, STORING, memory=6e6)
 
     def test_a_fault_on_the_gpu_is_an_error_and_no_abort(self):
         for launch in (30, 200, 400):
