@@ -76,8 +76,8 @@ struct Partitions {
 struct OctantCounts {
   Array<BucketCounts> sources, centres, targets;
 
-  KOKKOS_INLINE_FUNCTION Index total(Index box, int bucket) const {
-    return sources(box)[bucket] + centres(box)[bucket] + targets(box)[bucket];
+  KOKKOS_INLINE_FUNCTION Index weight(Index box, int bucket, Index target_weight = 1) const {
+    return sources(box)[bucket] + centres(box)[bucket] + target_weight * targets(box)[bucket];
   }
 };
 
@@ -131,7 +131,7 @@ Boxes append_children(Boxes const& boxes, Indices const& leaves, Indices const& 
           child.sources = next_range(child.sources, counts.sources(i)[bucket]);
           child.centres = next_range(child.centres, counts.centres(i)[bucket]);
           child.targets = next_range(child.targets, counts.targets(i)[bucket]);
-          if (all.total(i, bucket) > 0) row.add(child);
+          if (all.weight(i, bucket) > 0) row.add(child);
         }
       });
   for_each(
@@ -145,8 +145,8 @@ Boxes append_children(Boxes const& boxes, Indices const& leaves, Indices const& 
 }
 
 /// Splits those of the leaves from which more than `limit` particles would descend.
-void split_leaves(SharedTree& tree, Indices const& leaves, Index limit, Partitions& partitions,
-                  Communicator const& ranks) {
+void split_leaves(SharedTree& tree, Indices const& leaves, Index limit, Index target_weight,
+                  Partitions& partitions, Communicator const& ranks) {
   Boxes const parents = gather(tree.own.boxes, leaves);
   OctantCounts const own = classify(parents, partitions);
   OctantCounts const all = of_all_ranks(own, ranks);
@@ -155,7 +155,7 @@ void split_leaves(SharedTree& tree, Indices const& leaves, Index limit, Partitio
         Box const& box = parents(i);
         Offset descending = 0;
         for (int bucket = 1; bucket < detail::bucket_count; ++bucket)
-          descending += all.total(i, bucket);
+          descending += all.weight(i, bucket, target_weight);
         return descending > limit && box.level < deepest_level &&
                box.radius > finest * max_norm(box.centre);
       });
@@ -244,7 +244,8 @@ detail::ParticleStarts detail::particle_starts(Particles const& own, Communicato
 }
 
 SharedTree detail::build_shared_tree(Particles const& own, ParticleStarts const& starts,
-                                     TreeParameters const& parameters, Communicator const& ranks) {
+                                     TreeParameters const& parameters, Communicator const& ranks,
+                                     TreeConventions const& conventions) {
   validate(parameters);
   Array<Ball> const balls = own.centres;
   Points const centres = centres_of(balls);
@@ -252,7 +253,11 @@ SharedTree detail::build_shared_tree(Particles const& own, ParticleStarts const&
       "kqbx::tree::radii", count(balls), KOKKOS_LAMBDA(Index i) { return balls(i).radius; });
   Partitions partitions{
       {own.sources, {}, parameters}, {centres, radii, parameters}, {own.targets, {}, parameters}};
-  Box const root = root_box(own, centres, radii, ranks);
+  Box root = root_box(own, centres, radii, ranks);
+  if (conventions.root) {
+    root.centre = conventions.root->centre;
+    root.radius = conventions.root->radius;
+  }
   SharedTree tree{{parameters,
                    to_array<Box>("kqbx::tree::boxes", {root}),
                    {},
@@ -265,7 +270,7 @@ SharedTree detail::build_shared_tree(Particles const& own, ParticleStarts const&
   for (Index first = 0; first < count(tree.whole);) {
     Indices const crowded = crowded_leaves(tree.whole, first, limit);
     first = count(tree.whole);
-    split_leaves(tree, crowded, limit, partitions, ranks);
+    split_leaves(tree, crowded, limit, conventions.target_weight, partitions, ranks);
   }
   order_by_level(tree, ranks);
 
@@ -273,7 +278,8 @@ SharedTree detail::build_shared_tree(Particles const& own, ParticleStarts const&
   for (Index before = 0;
        parameters.balance == Balance::level_restricted && before < count(tree.whole);) {
     before = count(tree.whole);
-    split_leaves(tree, unbalanced_leaves(tree.own), 0, partitions, ranks);
+    split_leaves(tree, unbalanced_leaves(tree.own), 0, conventions.target_weight, partitions,
+                 ranks);
     order_by_level(tree, ranks);
   }
   return tree;

@@ -4,6 +4,8 @@
 #include <kqbx/core/communicator.hpp>
 #include <kqbx/core/points.hpp>
 
+#include <optional>
+
 namespace kqbx {
 
 /// The shape of the region to which a box confines its expansion balls.
@@ -99,9 +101,18 @@ struct ParticleStarts {
 /// Collective.
 ParticleStarts particle_starts(Particles const& own, Communicator const& ranks);
 
+/// The choices that the paper leaves open. A study changes them to count as another code does.
+struct TreeConventions {
+  /// The root's centre and half side, which need few binary digits. Without it, the root is fitted
+  /// to the particles.
+  std::optional<Ball> root;
+  Index target_weight = 1; // what a target counts towards n_max
+};
+
 /// Collective. Only counts travel.
 SharedTree build_shared_tree(Particles const& own, ParticleStarts const& starts,
-                             TreeParameters const& parameters, Communicator const& ranks);
+                             TreeParameters const& parameters, Communicator const& ranks,
+                             TreeConventions const& conventions = {});
 
 } // namespace detail
 
