@@ -305,10 +305,11 @@ void add_study(CLI::App& app, Arguments& a) {
   app.add_option("--out", a.study.directory, "The directory for the results")
       ->capture_default_str();
   add_path(app, "--geometry,--mesh", a.study.geometry, "In place of the study's own surface");
-  app.add_option("--qbx-order", a.study.qbx_orders, "A list of p_qbx, for green")
+  add_path(app, "--part", a.study.part, "Run only this one of the study's experiments");
+  app.add_option("--qbx-order", a.study.qbx_orders, "A list of p_qbx, for green and translation")
       ->delimiter(',')
       ->allow_extra_args(false);
-  app.add_option("--fmm-order", a.study.fmm_orders, "A list of p_fmm, for green")
+  app.add_option("--fmm-order", a.study.fmm_orders, "A list of p_fmm, for green and translation")
       ->delimiter(',')
       ->allow_extra_args(false);
   app.add_option("--problems", a.study.problems, "The first and the last to run, for tolerance")

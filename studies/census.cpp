@@ -1,23 +1,90 @@
 #include "census.hpp"
 
+#include "used_centres.hpp"
+
 #include <kqbx/core/detail/collectives.hpp>
 #include <kqbx/fmm/detail/parameters.hpp>
+#include <kqbx/potential/detail/ownership.hpp>
 
 namespace kqbx::studies {
 namespace {
 
+using Sample = CensusTaker::Sample;
+
+/// The authors' root box.
+struct Root {
+  Vec3 corner;
+  double side = 0;
+
+  /// Where a point or a ball lies, if the root is the unit cube.
+  KOKKOS_INLINE_FUNCTION Vec3 place(Vec3 const& x) const {
+    return {(x.x - corner.x) / side, (x.y - corner.y) / side, (x.z - corner.z) / side};
+  }
+  KOKKOS_INLINE_FUNCTION Ball place(Ball const& ball) const {
+    return {place(ball.centre), ball.radius / side};
+  }
+};
+
+/// The balls hold the nodes, so those need not be looked at.
+double farthest_along(Particles const& particles, Vec3 const& direction,
+                      Communicator const& ranks) {
+  Points const sources = particles.sources;
+  Array<Ball> const balls = particles.centres;
+  return ranks.maximum(maximum(
+      "kqbx::studies::extent", count(sources) + count(balls), KOKKOS_LAMBDA(Index i) {
+        if (i < count(sources)) return dot(direction, point(sources, i));
+        return dot(direction, balls(i - count(sources)).centre) + balls(i - count(sources)).radius;
+      }));
+}
+
+Root root_of(Particles const& particles, Communicator const& ranks) {
+  Root root;
+  for (Vec3 const& axis : {Vec3{1, 0, 0}, Vec3{0, 1, 0}, Vec3{0, 0, 1}}) {
+    double const low = -farthest_along(particles, -1.0 * axis, ranks);
+    root.corner += low * axis;
+    root.side = std::max(root.side, (1 + 1e-4) * (farthest_along(particles, axis, ranks) - low));
+  }
+  return root;
+}
+
+/// It overwrites the sources and the centres of `sampled`.
+Sample in_unit_cube(SampledSurface const& sampled) {
+  Stage1 const& stage1 = sampled.stage1;
+  Indices const own_nodes = detail::Ownership(stage1).nodes();
+  Root const root = root_of(sampled.particles, stage1.ranks());
+  Particles const particles{sampled.particles.sources, sampled.particles.centres,
+                            gather(stage1.nodes.positions, own_nodes)};
+  for_each(
+      "kqbx::studies::place", std::max(count(particles.sources), count(particles.centres)),
+      KOKKOS_LAMBDA(Index i) {
+        if (i < count(particles.sources))
+          set_point(particles.sources, i, root.place(point(particles.sources, i)));
+        if (i < count(particles.centres)) particles.centres(i) = root.place(particles.centres(i));
+        if (i < count(particles.targets))
+          set_point(particles.targets, i, root.place(point(particles.targets, i)));
+      });
+  Indices const used = used_exterior_centres(stage1);
+  ExpansionBalls const balls = stage1.centres;
+  Index const stride = (balls.size() / 1000) | 1; // odd, so that both sides are met
+  return {particles,
+          generate<Index>(
+              "kqbx::studies::is_used", count(particles.centres),
+              KOKKOS_LAMBDA(Index c) { return c % 2 * used(own_nodes(c / 2)); }),
+          generate<Ball>(
+              "kqbx::studies::some_centres", balls.size() / stride,
+              KOKKOS_LAMBDA(Index i) { return root.place(balls(i * stride)); })};
+}
+
 /// The mean number of sources in the cube of half side 4 sqrt(3) r / t_f around a centre.
-double mean_neighbourhood(Tree const& tree, SampledSurface const& sampled) {
-  ExpansionBalls const centres = sampled.stage1.centres;
-  Points const sources = sampled.particles.sources;
-  Index const stride = (centres.size() / 1000) | 1; // odd, so that both sides are met
-  Index const samples = centres.size() / stride;
-  Boxes const boxes = tree.boxes;
-  Indices const order = tree.source_order;
-  double const factor = 4 * sqrt3 / tree.parameters.confinement_factor;
+double mean_neighbourhood(Tree const& own, Sample const& sample, Communicator const& ranks) {
+  Array<Ball> const centres = sample.some_centres;
+  Points const sources = sample.particles.sources;
+  Boxes const boxes = own.boxes;
+  Indices const order = own.source_order;
+  double const factor = 4 * sqrt3 / own.parameters.confinement_factor;
   auto const counts = generate<Offset>(
-      "kqbx::studies::neighbourhood", samples, KOKKOS_LAMBDA(Index i) {
-        Ball const cube{centres(i * stride).centre, factor * centres(i * stride).radius};
+      "kqbx::studies::neighbourhood", count(centres), KOKKOS_LAMBDA(Index i) {
+        Ball const cube{centres(i).centre, factor * centres(i).radius};
         Offset inside = 0;
         walk(boxes, 0, [&](Index b) {
           Box const& box = boxes(b);
@@ -31,7 +98,70 @@ double mean_neighbourhood(Tree const& tree, SampledSurface const& sampled) {
         });
         return inside;
       });
-  return static_cast<double>(sampled.stage1.ranks().sum(counts_to_starts(counts))) / samples;
+  return static_cast<double>(ranks.sum(counts_to_starts(counts))) / count(centres);
+}
+
+/// The boxes of all ranks, as if each owned only those of its centres that are used.
+Boxes with_used_centres(detail::SharedTree const& shared, Indices const& is_used,
+                        Communicator const& ranks) {
+  Boxes const own = shared.own.boxes;
+  Boxes const whole = shared.whole;
+  Indices const order = shared.own.centre_order;
+  auto const counts = generate<Index>(
+      "kqbx::studies::used", count(own), KOKKOS_LAMBDA(Index b) {
+        Index used = 0;
+        for (Index c = own(b).own_centres().begin; c < own(b).own_centres().end; ++c)
+          used += is_used(order(c));
+        return used;
+      });
+  detail::add_up<detail::Word::index>(ranks, counts);
+  return generate<Box>(
+      "kqbx::studies::one_side", count(whole), KOKKOS_LAMBDA(Index b) {
+        Box box = whole(b);
+        box.centres = {0, counts(b)};
+        box.suspended = counts(b);
+        box.targets = {};
+        return box;
+      });
+}
+
+/// The authors' code takes a box with children to hold both sources and targets, even if it does
+/// not.
+Boxes with_busy_parents(Boxes const& boxes) {
+  return generate<Box>(
+      "kqbx::studies::busy_parents", count(boxes), KOKKOS_LAMBDA(Index b) {
+        Box box = boxes(b);
+        if (!box.is_leaf() && box.sources.empty()) box.sources = {0, 1};
+        if (!box.is_leaf()) box.targets = {0, 1};
+        return box;
+      });
+}
+
+/// [box], the length of its List 2, if boxes without sources are in it too.
+Offsets whole_list2(Boxes const& boxes) {
+  Offsets lengths("kqbx::studies::list2", count(boxes));
+  for_each_uneven(
+      "kqbx::studies::list2", count(boxes), KOKKOS_LAMBDA(Index b) {
+        Box const& box = boxes(b);
+        if (b == 0 || !box.holds_targets()) return;
+        Box const& parent = boxes(box.parent);
+        walk(boxes, 0, [&](Index d) {
+          Box const& other = boxes(d);
+          if (other.level < box.level) // It has to overlap the parent's 2-colleagues.
+            return max_norm(other.centre - parent.centre) < 5 * parent.radius + other.radius;
+          lengths(b) += max_norm(other.centre - box.centre) > 5 * box.radius ? 1 : 0;
+          return false;
+        });
+      });
+  return lengths;
+}
+
+/// Multipoles go up to level 2, and locals down to each box that has one.
+Offset shifts_within_tree(Boxes const& boxes) {
+  return sum<Offset>(
+      "kqbx::studies::shifts", count(boxes), KOKKOS_LAMBDA(Index b) {
+        return (boxes(b).level > 2 ? 1 : 0) + (b > 0 && boxes(b).holds_targets() ? 1 : 0);
+      });
 }
 
 double longest_row(Csr<Index> const& list) {
@@ -40,70 +170,41 @@ double longest_row(Csr<Index> const& list) {
       KOKKOS_LAMBDA(Index b) { return 1.0 * list.row(b).size(); });
 }
 
-/// [box], how many of its own centres are on the interior side.
-Indices interior_centres(Tree const& own, Communicator const& ranks) {
-  Boxes const boxes = own.boxes;
-  Indices const order = own.centre_order;
-  auto counts = generate<Index>(
-      "kqbx::studies::interior", count(boxes), KOKKOS_LAMBDA(Index b) {
-        Index interior = 0;
-        for (Index c = boxes(b).own_centres().begin; c < boxes(b).own_centres().end; ++c)
-          interior += 1 - order(c) % 2;
-        return interior;
-      });
-  detail::add_up<detail::Word::index>(ranks, counts);
-  return counts;
-}
-
-PerList<Offset> count_as_the_paper(Tree tree, Indices const& interior,
-                                   InteractionLists const& lists,
-                                   ListParameters const& parameters) {
-  Boxes const boxes = tree.boxes;
-  tree.boxes = generate<Box>(
-      "kqbx::studies::one_side", count(boxes), KOKKOS_LAMBDA(Index b) {
-        Box box = boxes(b);
-        box.centres = {0, interior(b)};
-        box.suspended = interior(b);
-        return box;
-      });
-  PerList<Offset> counts = count_interactions(tree, lists);
-  tree.boxes = generate<Box>(
-      "kqbx::studies::all_targets", count(boxes), KOKKOS_LAMBDA(Index b) {
-        Box box = boxes(b);
-        box.centres = {0, 1};
-        box.suspended = 0;
-        return box;
-      });
-  PerList<Offset> const of_all = count_interactions(tree, build_lists(tree, parameters));
-  for (List const list : {List::list2, List::list4_far}) counts[list] = of_all[list];
-  return counts;
-}
-
-Json count_all(SampledSurface const& sampled, FmmParameters const& p) {
-  Communicator const& ranks = sampled.stage1.ranks();
-  detail::SharedTree const shared = detail::build_shared_tree(
-      sampled.particles, detail::particle_starts(sampled.particles, ranks),
-      detail::tree_parameters(p), ranks);
-  Tree const tree = shared.whole_tree();
-  InteractionLists const lists = build_lists(tree, {p.min_multipole_sources.value()});
-  Boxes const boxes = tree.boxes;
-  double const leaf_list3 = maximum(
+double longest_list3_of_a_leaf(Boxes const& boxes, InteractionLists const& lists) {
+  return maximum(
       "kqbx::studies::leaf_list3", count(boxes), KOKKOS_LAMBDA(Index b) {
         return boxes(b).is_leaf() ? 1.0 * (lists[List::list3_close].row(b).size() +
                                            lists[List::list3_far].row(b).size())
                                   : 0.0;
       });
+}
+
+Json count_all(Sample const& sample, FmmParameters const& p, Communicator const& ranks,
+               Stage const& stage) {
+  detail::SharedTree const shared =
+      detail::build_shared_tree(sample.particles, detail::particle_starts(sample.particles, ranks),
+                                detail::tree_parameters(p), ranks, {Ball{{0.5, 0.5, 0.5}, 0.5}, 0});
+  stage.progress(0.5);
+  Tree tree = shared.whole_tree();
+  tree.boxes = with_busy_parents(tree.boxes);
+  InteractionLists const lists = build_lists(tree, {p.min_multipole_sources.value()});
+  stage.progress(0.8);
+  Boxes const boxes = tree.boxes;
+  tree.boxes = with_used_centres(shared, sample.is_used, ranks);
+  PerList<Offset> interactions = count_interactions(tree, lists);
+  interactions[List::list2] = counts_to_starts(whole_list2(boxes));
+  Indices const is_used = sample.is_used;
   Json json{{"sources", entry_of(boxes, 0).sources.size()},
             {"centres", entry_of(boxes, 0).centres.size()},
+            {"used_centres",
+             ranks.sum(counts_to_starts(concatenate<Index>("kqbx::studies::used", {is_used})))},
             {"boxes", count(boxes)},
+            {"shifts", shifts_within_tree(boxes)},
             {"levels", tree.levels.size()},
-            {"leaf_list3", leaf_list3},
-            {"neighbourhood", mean_neighbourhood(shared.own, sampled)}};
-  auto const interactions = count_interactions(tree, lists);
-  auto const as_paper = count_as_the_paper(tree, interior_centres(shared.own, ranks), lists,
-                                           {p.min_multipole_sources.value()});
+            {"leaf_list3", longest_list3_of_a_leaf(boxes, lists)},
+            {"neighbourhood", mean_neighbourhood(shared.own, sample, ranks)}};
   for (List const list : all_lists)
-    json[to_string(list)] = {interactions[list], longest_row(lists[list]), as_paper[list]};
+    json[to_string(list)] = {interactions[list], longest_row(lists[list])};
   return json;
 }
 
@@ -116,13 +217,13 @@ double Census::cost(List list, int qbx_order, int fmm_order) const {
   return unit * static_cast<double>(interactions[list]);
 }
 
-// Besides the lists: forming multipoles, a shift up and one down for each box, and a shift to each
-// centre and an evaluation there.
+// Besides the lists: forming multipoles, the shifts within the tree, one to each centre in use, and
+// an evaluation at each node.
 double Census::total_cost(int qbx_order, int fmm_order) const {
   double const p = fmm_order;
   double total = static_cast<double>(sources) * p * p +
-                 static_cast<double>(2 * boxes + centres) * p * p * p +
-                 static_cast<double>(centres) * qbx_order * qbx_order;
+                 static_cast<double>(shifts + used_centres) * p * p * p +
+                 static_cast<double>(centres) / 2 * qbx_order * qbx_order;
   for (List const list : all_lists) total += cost(list, qbx_order, fmm_order);
   return total;
 }
@@ -131,28 +232,37 @@ Parameters CensusTaker::parameters() const {
   Parameters p = context_.parameters();
   if (p.fmm.separation != Separation::regions)
     throw InputError("this study counts the paper's lists, so --separation has to be regions");
-  // The paper does not give it. This was the default of the authors' library.
+  // The paper does not give it. This was the default of the authors' library, and gives its table.
   if (!p.fmm.min_multipole_sources) p.fmm.min_multipole_sources = 30;
   return p;
 }
 
 Census CensusTaker::take(std::string const& geometry, Parameters const& parameters) {
   Json const json = context_.journal.entry(context_.key("census", geometry, parameters), [&] {
+    Parameters const p = context_.as_run(parameters);
     if (geometry_ != geometry) {
-      sampled_ = {};
-      sampled_ = sample_surface(context_, context_.load(geometry).surface, geometry,
-                                parameters.refinement);
+      sample_ = {};
+      sample_ = in_unit_cube(
+          sample_surface(context_, context_.load(geometry).surface, geometry, p.refinement));
       geometry_ = geometry;
     }
-    context_.monitor.progress("lists of " + geometry, 0);
-    return count_all(sampled_, parameters.fmm);
+    Stage const stage(&context_.monitor, "lists of " + geometry);
+    stage.progress(0);
+    return count_all(sample_, p.fmm, context_.options.ranks, stage);
   });
-  Census census{json["sources"],    json["centres"],      json["boxes"], json["levels"], {}, {}, {},
-                json["leaf_list3"], json["neighbourhood"]};
+  Census census{json["sources"],
+                json["centres"],
+                json["used_centres"],
+                json["boxes"],
+                json["shifts"],
+                json["levels"],
+                {},
+                {},
+                json["leaf_list3"],
+                json["neighbourhood"]};
   for (List const list : all_lists) {
     census.interactions[list] = json[to_string(list)][0];
     census.longest_rows[list] = json[to_string(list)][1];
-    census.paper_interactions[list] = json[to_string(list)][2];
   }
   return census;
 }

@@ -58,6 +58,15 @@ public:
   Parameters parameters(Separation separation = Separation::regions) const;
   /// Whether the kernel and all parameters are those of the paper's tables.
   bool has_papers_setting() const;
+  /// It is the user's if they gave a geometry, a kernel or any parameter.
+  Setup setup() const {
+    return !options.geometry && has_papers_setting() ? Setup::study : Setup::user;
+  }
+  /// What a run really gets: the same parameters, unless a test has seeded a defect.
+  Parameters as_run(Parameters parameters) const {
+    if (options.defect) options.defect(parameters);
+    return parameters;
+  }
   /// Urchins are the paper's unless told otherwise. The study's ranks share it.
   LoadedGeometry load(std::string const& geometry,
                       UrchinKind urchins = UrchinKind::paper_runs) const;

@@ -1,7 +1,5 @@
 #include "green_formula.hpp"
 
-#include <kqbx/potential/incident.hpp>
-
 namespace kqbx::studies {
 namespace {
 
@@ -25,9 +23,21 @@ GreenFormula::GreenFormula(Context const& context, Stage1 stage1)
     context.monitor.notice("(3, 1, 2) is not outside the surface, so the charge is at " +
                            kqbx::to_string(pole));
   }
-  KnownField const field = point_sources(context.kernel, {pole});
-  u_ = values_at(field, stage1_.nodes.positions);
-  flux_ = normal_derivatives_at(field, stage1_.nodes, context.kernel->traits().conormal);
+  field_ = point_sources(context.kernel, {pole});
+  Densities const data = data_at(stage1_.nodes);
+  flux_ = data.single_layer;
+  u_ = combine(-1, data.double_layer);
+}
+
+GreenFormula GreenFormula::with_quadrature(RefinementParameters const& parameters) const {
+  GreenFormula formula = *this;
+  formula.stage1_.parameters = parameters;
+  return formula;
+}
+
+Densities GreenFormula::data_at(Nodes const& nodes) const {
+  return {normal_derivatives_at(field_, nodes, context_.kernel->traits().conormal),
+          combine(-1, values_at(field_, nodes.positions))};
 }
 
 LayerPotential GreenFormula::plan(Side side, Parameters const& parameters) const {

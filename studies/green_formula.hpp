@@ -4,6 +4,7 @@
 
 #include "context.hpp"
 
+#include <kqbx/potential/incident.hpp>
 #include <kqbx/potential/layer_potential.hpp>
 
 namespace kqbx::studies {
@@ -18,6 +19,10 @@ public:
   GreenFormula(Context const& context, Stage1 stage1);
 
   Stage1 const& stage1() const { return stage1_; }
+  /// The same formula, with the stage 2 and the quadrature degree of these parameters.
+  GreenFormula with_quadrature(RefinementParameters const& parameters) const;
+  /// du/dn and -u at any nodes on the surface, which are the densities of S and D.
+  Densities data_at(Nodes const& nodes) const;
   /// The formula is the sum of one potential from each side.
   LayerPotential plan(Side side, Parameters const& parameters) const;
   Densities densities(Side side) const;
@@ -28,6 +33,7 @@ public:
 private:
   Context const& context_;
   Stage1 stage1_;
+  KnownField field_;
   Values u_;
   Values flux_;
 };

@@ -1,5 +1,6 @@
 #include "picture.hpp"
 
+#include <fmt/core.h>
 #include <png.h>
 
 #include <algorithm>
@@ -24,15 +25,58 @@ Vec3 colour_of(double value, ColourRange const& range) {
   return stops.at(i) + (t - std::floor(t)) * (stops.at(i + 1) - stops.at(i));
 }
 
+/// The rows of a character of 5 by 7 dots, from the top. It has what numbers are written with.
+std::array<int, 7> dots_of(char character) {
+  switch (character) {
+  case '0': return {14, 17, 17, 17, 17, 17, 14};
+  case '1': return {4, 12, 20, 4, 4, 4, 31};
+  case '2': return {14, 17, 1, 2, 4, 8, 31};
+  case '3': return {30, 1, 1, 14, 1, 1, 30};
+  case '4': return {2, 6, 10, 18, 31, 2, 2};
+  case '5': return {31, 16, 16, 30, 1, 1, 30};
+  case '6': return {14, 16, 16, 30, 17, 17, 14};
+  case '7': return {31, 1, 2, 2, 4, 4, 4};
+  case '8': return {14, 17, 17, 14, 17, 17, 14};
+  case '9': return {14, 17, 17, 15, 1, 1, 14};
+  case '.': return {0, 0, 0, 0, 0, 4, 4};
+  case '-': return {0, 0, 0, 14, 0, 0, 0};
+  case '+': return {0, 4, 4, 31, 4, 4, 0};
+  case 'e': return {0, 0, 14, 17, 31, 16, 15};
+  default: return {};
+  }
+}
+
 class Canvas {
 public:
-  static constexpr int width = 800;
+  static constexpr int width = 900;
   static constexpr int height = 600;
-  static constexpr int drawn = width - 50; // the rest is for the colour scale
+  static constexpr int drawn = width - 150; // the rest is for the colour scale
 
-  Canvas() {
-    for (int y = 50; y < height - 50; ++y) {
-      for (int x = width - 35; x < width - 15; ++x) set(x, y, colour_of(y, {50, height - 50}));
+  explicit Canvas(ColourRange const& range) {
+    constexpr int bottom = 50;
+    constexpr int top = height - 50;
+    constexpr int right = drawn + 35;
+    for (int y = bottom; y <= top; ++y) {
+      for (int x = right - 20; x < right; ++x) set(x, y, colour_of(y, {bottom, top}));
+    }
+    for (int tick = 0; tick <= 4; ++tick) {
+      int const y = bottom + tick * (top - bottom) / 4;
+      double const value = ((4 - tick) * range.low + tick * range.high) / 4;
+      for (int x = right; x < right + 6; ++x) set(x, y, {});
+      write(right + 10, y,
+            fmt::format("{:.2g}", range.scale == Scale::linear ? value : std::pow(10, value)));
+    }
+  }
+
+  /// In black, to the right of (x, y). Each dot is two pixels wide.
+  void write(int x, int y, std::string const& text) {
+    for (std::size_t i = 0; i < text.size() && x + 10 <= width; ++i, x += 12) {
+      std::array<int, 7> const dots = dots_of(text[i]);
+      for (int row = 0; row < 14; ++row) {
+        for (int column = 0; column < 10; ++column) {
+          if ((dots.at(row / 2) >> (4 - column / 2) & 1) != 0) set(x + column, y + 7 - row, {});
+        }
+      }
     }
   }
 
@@ -118,7 +162,7 @@ std::string draw_surface(Stage1 const& stage1, std::vector<double> const& values
   double const zoom =
       0.95 * std::min(Canvas::drawn / (high.x - low.x), Canvas::height / (high.y - low.y));
   auto const normals = to_vector(sampled.normals);
-  Canvas canvas;
+  Canvas canvas(range);
   for (std::size_t first = 0; first < points.size(); first += 3) {
     std::array<Vec3, 3> pixels;
     std::array<Vec3, 3> colours;
@@ -140,7 +184,7 @@ std::string draw_surface(Stage1 const& stage1, std::vector<double> const& values
 std::string draw_slice(std::vector<double> const& values, int columns, ColourRange const& range) {
   int const rows = static_cast<int>(values.size()) / columns;
   double const zoom = std::min(1.0 * Canvas::drawn / columns, 1.0 * Canvas::height / rows);
-  Canvas canvas;
+  Canvas canvas(range);
   for (int y = 0; y < static_cast<int>(zoom * rows); ++y) {
     for (int x = 0; x < static_cast<int>(zoom * columns); ++x) {
       canvas.set(x, y,

@@ -1,6 +1,8 @@
 // Pictures of surfaces and of slices, as PNG.
 #pragma once
 
+#include "study.hpp"
+
 #include <kqbx/refine/stage1.hpp>
 
 namespace kqbx::studies {
@@ -9,6 +11,9 @@ namespace kqbx::studies {
 struct ColourRange {
   double low = 0;
   double high = 1;
+  /// With `logarithmic`, the values are decimal logarithms, and the scale is labelled with their
+  /// powers.
+  Scale scale = Scale::linear;
 };
 
 /// `values` are at the nodes, and `eye` is the direction from which one looks.

@@ -31,17 +31,38 @@ inline constexpr GreenEntry green_table[] = {
     {15, 9, 7.071e-6, false}, {20, 3, 6.076e-5, true},  {20, 5, 6.381e-6, true},
     {20, 7, 1.414e-6, false}, {20, 9, 2.509e-7, false}};
 
-// Interactions on gamma_8 at n_max = 512, to set beside Census::paper_interactions.
-inline constexpr PerList<double> interactions_l2{{9.29e9, 9.00e7, 7.94e10, 2.59e8, 5.20e9, 9.92e8}};
-inline constexpr PerList<double> interactions_linf{
-    {2.77e10, 6.14e7, 8.88e10, 4.56e8, 2.62e9, 9.51e8}};
-inline constexpr double total_cost_l2 = 3.7806e12;
-inline constexpr double total_cost_linf = 4.9656e12;
+/// The lists of a single layer on one side, at n_max = 128 and n_mpole = 0, from the modelled costs
+/// that are stored with the authors' code.
+struct ListCounts {
+  char const* geometry;
+  double boxes, used_centres;
+  PerList<double> interactions;
+};
+inline constexpr ListCounts list_counts[] = {
+    {"urchin:2", 125678, 80506, {{104779304, 9236081, 1273299209, 15623223, 23758089, 26944870}}},
+    {"urchin:8",
+     2597510,
+     2125204,
+     {{3323918676, 202926049, 47860950394, 563288084, 474721574, 648473883}}}};
+
+/// The paper's table of the two norms: modelled operations on gamma_8 at n_max = 512 and (5, 15).
+struct NormColumn {
+  PerList<double> operations;
+  double total;
+};
+inline constexpr NormColumn l2_column{
+    {{232238607650, 303722581500, 1985187158425, 875782648125, 130105170000, 223278102225}},
+    3780554811300};
+inline constexpr NormColumn linf_column{
+    {{691861569975, 207237676500, 2218766863925, 1538782623000, 65459800350, 213896794050}},
+    4965633909425};
 inline constexpr double best_max_particles = 512;
 
 inline constexpr double hypothesis_constants[] = {1.002, 1.001, 1.001};
 
 inline constexpr double plane_elements = 37244;
+inline constexpr double plane_stage1 = 45755;
+inline constexpr double plane_stage2 = 102524;
 inline constexpr double plane_iterations = 79;
 inline constexpr double plane_error = 1.38e-2;
 

@@ -1,6 +1,7 @@
 #include "runner.hpp"
 
 #include "formats.hpp"
+#include "report.hpp"
 
 #include <kqbx/core/detail/text.hpp>
 #include <kqbx/io/detail/atomic_file.hpp>
@@ -17,16 +18,40 @@ fs::path section_file(fs::path const& directory, Study const& study) {
   return directory / "journal" / study.name / "section.html";
 }
 
-void write_report(fs::path const& directory) {
-  std::vector<Study> shown;
-  std::string sections;
-  for (Study const& study : all_studies()) {
-    bool const was_run = fs::exists(section_file(directory, study));
-    if (!was_run && study.membership == Membership::extra) continue;
-    shown.push_back(study);
-    sections += was_run ? detail::read_file(section_file(directory, study)) : not_run_html(study);
+fs::path manifest_file(fs::path const& directory, Study const& study) {
+  return directory / (study.name + ".manifest.json");
+}
+
+/// Those of an earlier run. A manifest that is gone or damaged has none.
+std::vector<Comparison> stored_verdicts(fs::path const& manifest) {
+  std::vector<Comparison> comparisons;
+  if (!fs::exists(manifest)) return comparisons;
+  try {
+    Json const stored = Json::parse(detail::read_file(manifest));
+    for (Json const& v : stored.at("verdicts")) {
+      Comparison& c = comparisons.emplace_back(Comparison{
+          v.at("what"), v.at("published"), v.at("computed"), Verdict::none, v.at("note")});
+      for (Verdict const verdict : all_verdicts) {
+        if (v.at("verdict") == to_string(verdict)) c.verdict = verdict;
+      }
+    }
+  } catch (Json::exception const&) {
+    return {{manifest.filename().string(), "", "", Verdict::none, "this file cannot be read"}};
   }
-  write_file(directory / "report.html", report_html(shown, sections));
+  return comparisons;
+}
+
+void write_report(fs::path const& directory) {
+  std::vector<ReportedStudy> shown;
+  for (Study const& study : all_studies()) {
+    if (fs::exists(section_file(directory, study))) {
+      shown.push_back({study, stored_verdicts(manifest_file(directory, study)),
+                       detail::read_file(section_file(directory, study))});
+    } else if (study.membership == Membership::paper) {
+      shown.push_back({study, {}, std::nullopt});
+    }
+  }
+  write_file(directory / "report.html", report_html(shown));
 }
 
 Json write_results(fs::path const& directory, Results const& results) {
@@ -44,11 +69,33 @@ Json write_results(fs::path const& directory, Results const& results) {
   return files;
 }
 
+void require_part(Study const& study, std::string const& name) {
+  std::string names;
+  for (Part const& part : study.parts) {
+    if (part.name == name) return;
+    names += (names.empty() ? "" : ", ") + part.name;
+  }
+  throw InputError("--part: the study {} has no part named '{}'; it has {}", study.name, name,
+                   names.empty() ? "none" : names);
+}
+
+Results run_parts(Study const& study, Context& context) {
+  if (study.parts.empty()) return study.run(context);
+  Results results;
+  for (Part const& part : study.parts) {
+    if (context.options.part.value_or(part.name) != part.name) continue;
+    if (context.options.size == Size::paper)
+      context.monitor.notice(fmt::format("running the part {} of {}", part.name, study.name));
+    part.run(context, results);
+  }
+  return results;
+}
+
 void run_one(Study const& study, Context& context, Outcome& outcome) {
   StudyOptions const& options = context.options;
   fs::path const directory = options.directory;
   Stopwatch const stopwatch;
-  Results const results = study.run(context);
+  Results const results = run_parts(study, context);
   context.journal.drop_values();
   if (!options.ranks.is_root()) return;
 
@@ -78,13 +125,14 @@ void run_one(Study const& study, Context& context, Outcome& outcome) {
                       {"runs", context.keys()},
                       {"verdicts", verdicts},
                       {"files", write_results(directory, results)}};
-  write_file(directory / (study.name + ".manifest.json"), to_text(manifest) + '\n');
+  write_file(manifest_file(directory, study), to_text(manifest) + '\n');
   std::string const origin = fmt::format(
-      "Size {}, kernel {}, commit {}, {} with {} threads{}.", size, options.kernel,
+      "Size {}{}, kernel {}, commit {}, {} with {} threads{}.", size,
+      options.part ? ", only the part " + *options.part : "", options.kernel,
       build["commit"].get<std::string>(), build["back_end"].get<std::string>(),
       build["threads"].get<int>(),
       options.ranks.is_alone() ? "" : fmt::format(" on each of {} ranks", options.ranks.size()));
-  write_file(section_file(directory, study), to_html(study, results, origin));
+  write_file(section_file(directory, study), section_html(study, results, origin));
   outcome.summary["studies"][study.name] = verdicts;
 }
 
@@ -101,6 +149,9 @@ Outcome run_studies(std::string const& name, StudyOptions const& options, Regist
   }
   if (chosen.empty())
     throw InputError("there is no study named '{}'; the studies are: {}", name, names);
+  if (options.part && name == "all")
+    throw InputError("--part needs the name of one study, and not 'all'");
+  if (options.part) require_part(chosen[0], *options.part);
   registry.make(options.kernel);
   for (int const q : options.qbx_orders)
     require_between("the QBX order (--qbx-order)", q, 0, max_qbx_order);
@@ -110,17 +161,37 @@ Outcome run_studies(std::string const& name, StudyOptions const& options, Regist
   Outcome outcome{fs::absolute(fs::path(options.directory) / "report.html"), {}, {}, false};
   outcome.summary["report"] = outcome.report.string();
   Json const setting{{"build", build_fingerprint()}, {"kernel", options.kernel}};
-  for (Study const& study : chosen) {
+  auto const with_context = [&](Study const& study, auto const& work) {
     StudyOptions own = options;
-    if (chosen.size() > 1 && study.name != "plane")
-      own.geometry.reset(); // Only the plane cannot make its own.
+    if (chosen.size() > 1 && study.check_input == nullptr)
+      own.geometry.reset(); // It makes its own.
     Context context(
         own, registry, monitor,
         Journal(section_file(options.directory, study).parent_path(), setting, options.ranks));
-    if (options.ranks.is_root()) write_report(options.directory);
-    if (chosen.size() > 1) monitor.notice("running the study " + study.name);
-    run_one(study, context, outcome);
-    if (options.ranks.is_root()) write_report(options.directory);
+    work(context);
+  };
+
+  std::vector<Study> ready;
+  for (Study const& study : chosen) {
+    std::optional<std::string> lack;
+    if (study.check_input != nullptr)
+      with_context(study, [&](Context const& context) { lack = study.check_input(context); });
+    bool const is_left_out = lack && chosen.size() > 1;
+    if (lack) monitor.notice(*lack);
+    if (is_left_out) {
+      monitor.notice("going on without the study " + study.name);
+      outcome.text += fmt::format("{}\n  not run: {}\n", study.name, *lack);
+    } else {
+      ready.push_back(study);
+    }
+  }
+  for (Study const& study : ready) {
+    with_context(study, [&](Context& context) {
+      if (options.ranks.is_root()) write_report(options.directory);
+      if (chosen.size() > 1) monitor.notice("running the study " + study.name);
+      run_one(study, context, outcome);
+      if (options.ranks.is_root()) write_report(options.directory);
+    });
   }
   return outcome;
 }

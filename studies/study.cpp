@@ -1,7 +1,5 @@
 #include "study.hpp"
 
-#include "formats.hpp"
-
 #include <algorithm>
 
 namespace kqbx::studies {
@@ -15,18 +13,11 @@ std::vector<Study> all_studies() {
   return studies;
 }
 
-Comparison compare(std::string what, double published, std::optional<double> computed,
-                   double slack) {
-  if (!computed) return {std::move(what), rounded(published), "", Verdict::not_run, ""};
-  double const ratio = *computed / published;
-  return {std::move(what), rounded(published), rounded(*computed),
-          ratio <= slack && ratio >= 1 / slack ? Verdict::reproduced : Verdict::differs,
-          ratio == 1 ? "" : fmt::format("{:.3f} times the published value", ratio)};
-}
-
-Comparison claim(std::string what, std::string published, std::string computed, bool holds) {
-  return {std::move(what), std::move(published), std::move(computed),
-          holds ? Verdict::reproduced : Verdict::fails, ""};
+Sheet& Results::sheet(Sheet const& empty) {
+  for (Sheet& known : sheets) {
+    if (known.name == empty.name) return known;
+  }
+  return sheets.emplace_back(empty);
 }
 
 double log_slope(std::vector<std::pair<double, double>> const& points) {

@@ -1,6 +1,8 @@
 // What a study is. To add one, write drivers/NAME.cpp with a function `Study NAME_study()`.
 #pragma once
 
+#include "verdicts.hpp"
+
 #include <kqbx/potential/parameters.hpp>
 
 #include <variant>
@@ -21,7 +23,11 @@ struct StudyOptions {
   std::uint64_t seed = 1;
   std::function<void(Parameters&)> adjust;
   Communicator ranks;
-  std::vector<int> problems; // the first and the last of the tolerance study; empty for all
+  std::vector<int> problems;       // the first and the last of the tolerance study; empty for all
+  std::optional<std::string> part; // the only one to run, of a study that has several
+  /// Changes the parameters of every run behind the study's back. Tests seed defects with it, to
+  /// see that each claim can fail.
+  std::function<void(Parameters&)> defect;
 };
 
 /// An empty cell is one for which there is no value.
@@ -81,41 +87,35 @@ struct Picture {
   std::string png;
 };
 
-enum class Verdict {
-  reproduced,
-  differs, // from a published figure
-  fails,   // a claim does not hold, which gives exit status 3
-  not_run
-};
-
-struct Comparison {
-  std::string what;
-  std::string published;
-  std::string computed;
-  Verdict verdict = Verdict::not_run;
-  std::string note;
-};
-
-/// Reproduced if `computed` is within the factor `slack` of `published`; not run if there is none.
-Comparison compare(std::string what, double published, std::optional<double> computed,
-                   double slack);
-Comparison claim(std::string what, std::string published, std::string computed, bool holds);
-
 struct Results {
   std::vector<Comparison> comparisons;
   std::vector<Sheet> sheets;
   std::vector<Plot> plots;
   std::vector<Picture> pictures;
+
+  /// For parts that share a sheet: the one of this name. It is added if there is none yet.
+  Sheet& sheet(Sheet const& empty);
 };
 
 enum class Membership { paper, extra }; // "all" runs those of the paper
 
+/// One of a study's experiments. It adds to the results of those before it.
+struct Part {
+  std::string name;
+  void (*run)(Context&, Results&) = nullptr;
+};
+
 struct Study {
   std::string name;
   std::string title;
-  int place = 0; // in the report
-  Results (*run)(Context&) = nullptr;
+  int place = 0;                      // in the report
+  Results (*run)(Context&) = nullptr; // unless it has parts
   Membership membership = Membership::paper;
+  std::string purpose{}; // two sentences on what it tests, for the report
+  std::vector<Part> parts{};
+  /// For a study that works on a file of the user's. It is called before any study is run, throws
+  /// if the file is of no use, and says how to get one if there is none.
+  std::optional<std::string> (*check_input)(Context const&) = nullptr;
 };
 
 std::vector<Study> all_studies();

@@ -2,6 +2,8 @@
 
 #include <kqbx/fmm/direct.hpp>
 
+#include <algorithm>
+
 namespace kqbx::studies {
 namespace {
 
@@ -70,7 +72,8 @@ Samples paper_samples() {
   return samples;
 }
 
-WorstSample worst_error(Kernel const& kernel, Setting const& s, Samples const& samples) {
+std::vector<WorstSample> worst_errors(Kernel const& kernel, Setting const& s,
+                                      Samples const& samples, double margin) {
   Vec3 const far_centre{0, 0, s.R + s.rho};
   std::vector<Vec3> positions;
   for (Vec3 const& direction : samples.sources) positions.push_back(far_centre + s.r * direction);
@@ -108,15 +111,27 @@ WorstSample worst_error(Kernel const& kernel, Setting const& s, Samples const& s
   auto const a = on_host(mediated.values);
   auto const b = on_host(own.values);
   std::size_t const directions = samples.directions.size();
-  WorstSample worst;
-  for (std::size_t t = 0; t < a.extent(0); ++t) {
-    double const error = a.extent(1) == 1 ? std::abs(a(t, 0) - b(t, 0))
-                                          : std::hypot(a(t, 0) - b(t, 0), a(t, 1) - b(t, 1));
-    if (error <= worst.error) continue;
-    worst = {math::nan_to_infinity(error), samples.sources[t / directions / per_source],
-             samples.centres[t / directions % per_source], samples.directions[t % directions]};
+  std::vector<double> errors(a.extent(0));
+  for (std::size_t t = 0; t < errors.size(); ++t) {
+    errors[t] =
+        math::nan_to_infinity(a.extent(1) == 1 ? std::abs(a(t, 0) - b(t, 0))
+                                               : std::hypot(a(t, 0) - b(t, 0), a(t, 1) - b(t, 1)));
+  }
+  auto const sample = [&](std::size_t t) {
+    return WorstSample{errors[t], samples.sources[t / directions / per_source],
+                       samples.centres[t / directions % per_source],
+                       samples.directions[t % directions]};
+  };
+  std::size_t const top = std::max_element(errors.begin(), errors.end()) - errors.begin();
+  std::vector<WorstSample> worst{sample(top)};
+  for (std::size_t t = 0; t < errors.size(); ++t) {
+    if (t != top && errors[t] > errors[top] - margin) worst.push_back(sample(t));
   }
   return worst;
+}
+
+WorstSample worst_error(Kernel const& kernel, Setting const& setting, Samples const& samples) {
+  return worst_errors(kernel, setting, samples, 0)[0];
 }
 
 } // namespace kqbx::studies

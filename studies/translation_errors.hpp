@@ -41,6 +41,9 @@ struct WorstSample {
   double error = 0;
   Vec3 source, centre, direction; // as in Samples
 };
+/// The worst first, and then all others whose errors are within `margin` of its.
+std::vector<WorstSample> worst_errors(Kernel const& kernel, Setting const& setting,
+                                      Samples const& samples, double margin);
 WorstSample worst_error(Kernel const& kernel, Setting const& setting, Samples const& samples);
 
 } // namespace kqbx::studies

@@ -1,12 +1,21 @@
 // The shape and the size of the target confinement region.
+#include "studies/acceleration_error.hpp"
 #include "studies/census.hpp"
 #include "studies/published.hpp"
 
-#include <kqbx/potential/incident.hpp>
-#include <kqbx/potential/layer_potential.hpp>
-
 namespace kqbx::studies {
 namespace {
+
+void compare_column(std::string const& norm, published::NormColumn const& theirs,
+                    Census const& ours, Results& results) {
+  for (List const list : all_lists) {
+    results.comparisons.push_back(
+        match(fmt::format("operations of List {} with {}", to_string(list), norm),
+              theirs.operations[list], ours.cost(list, 5, 15), slack_of_counts));
+  }
+  results.comparisons.push_back(
+      match("all operations with " + norm, theirs.total, ours.total_cost(5, 15), slack_of_counts));
+}
 
 void compare_norms(Context& context, Results& results) {
   std::string const geometry =
@@ -20,35 +29,29 @@ void compare_norms(Context& context, Results& results) {
 
   Sheet sheet{"confinement",
               "The two norms on " + geometry + ", at (5, 15)",
-              {"list", "linf interactions", "linf operations", "l2 interactions", "l2 operations",
-               "linf as the paper counts", "l2 as the paper counts"},
+              {"list", "linf interactions", "linf operations", "l2 interactions", "l2 operations"},
               {}};
-  auto const if_published = [&](double value) {
-    return geometry == "urchin:8" ? std::optional(value) : std::nullopt;
-  };
   for (List const list : all_lists) {
-    auto const pairs = [list](Census const& n) {
-      return static_cast<double>(n.interactions[list]);
-    };
-    sheet.rows.push_back({to_string(list), pairs(square), square.cost(list, 5, 15), pairs(round),
-                          round.cost(list, 5, 15), square.paper_interactions[list],
-                          round.paper_interactions[list]});
-    results.comparisons.push_back(
-        compare("linf interactions in List " + to_string(list) + " on urchin:8",
-                published::interactions_linf[list],
-                if_published(static_cast<double>(square.paper_interactions[list])), 1.25));
+    sheet.rows.push_back({to_string(list), square.interactions[list], square.cost(list, 5, 15),
+                          round.interactions[list], round.cost(list, 5, 15)});
   }
-  sheet.rows.push_back(
-      {"total", {}, square.total_cost(5, 15), {}, round.total_cost(5, 15), {}, {}});
+  sheet.rows.push_back({"total", {}, square.total_cost(5, 15), {}, round.total_cost(5, 15)});
   results.sheets.push_back(sheet);
-  results.comparisons.push_back(compare("operations with linf on urchin:8",
-                                        published::total_cost_linf,
-                                        if_published(square.total_cost(5, 15)), 1.25));
-  results.comparisons.push_back(compare("operations with l2 on urchin:8", published::total_cost_l2,
-                                        if_published(round.total_cost(5, 15)), 1.25));
-  results.comparisons.push_back(compare("cost with l2 over cost with linf, on " + geometry,
-                                        published::total_cost_l2 / published::total_cost_linf,
-                                        round.total_cost(5, 15) / square.total_cost(5, 15), 1.1));
+
+  bool const is_the_table = geometry == "urchin:8" && context.has_papers_setting();
+  if (is_the_table) {
+    compare_column("l2", published::l2_column, round, results);
+    compare_column("linf", published::linf_column, square, results);
+  } else {
+    results.comparisons.push_back(
+        {"the table on urchin:8", "14 entries", "", Verdict::not_run, "--size paper runs it"});
+  }
+  results.comparisons.push_back(of_differing_runs(
+      context.setup(), {round.total_cost(5, 15), square.total_cost(5, 15)},
+      only_if(is_the_table, "the paper's is on urchin:8, in its setting",
+              compare("cost with l2 over cost with linf, on " + geometry,
+                      published::l2_column.total / published::linf_column.total,
+                      round.total_cost(5, 15) / square.total_cost(5, 15), 1.02))));
 }
 
 /// That of List 2, or of Lists 3 and 4 far if it is larger.
@@ -63,30 +66,22 @@ void vary_confinement_factor(Context& context, Results& results) {
   p.fmm.max_particles = 128;
   p.fmm.min_multipole_sources = 0;
   std::vector<double> const factors{0.1, 0.3, 0.5, 0.7, 0.9, 1.1, 1.3};
-  Json const errors = context.journal.entry(
+  Json const found = context.journal.entry(
       context.key("errors against t_f", geometry, p, {{"tcf", factors}}), [&] {
-        Stage1 const stage1 =
-            refine_stage1(context.load(geometry).surface, p.refinement, &context.monitor);
-        Values const density =
-            values_at(point_sources(context.kernel, {{3, 1, 2}}), stage1.nodes.positions);
-        auto const apply = [&](Acceleration acceleration, double factor) {
+        AccelerationError const error(context, geometry, p.refinement, {p.qbx_order});
+        Json json{{"targets", error.targets()}};
+        for (double const factor : factors) {
           Parameters varied = p;
-          varied.acceleration = acceleration;
           varied.fmm.confinement_factor = factor;
-          return LayerPotential(context.kernel, stage1, associate_nodes(stage1, Side::interior),
-                                varied, &context.monitor)
-              .apply(Operator::S(), density);
-        };
-        Values const reference = apply(Acceleration::none, 0);
-        Json found = Json::array();
-        for (double const factor : factors)
-          found.push_back(largest(combine(1, apply(Acceleration::fmm, factor), -1, reference)) /
-                          largest(reference));
-        return found;
+          json["errors"].push_back(error.of(context.as_run(varied).fmm)[0]);
+        }
+        return json;
       });
+  std::vector<double> const errors = found["errors"];
 
   Sheet sheet{"confinement_error",
-              "The FMM against unaccelerated QBX: S on " + geometry + ", p_fmm = 10",
+              fmt::format("The FMM against unaccelerated QBX: S at {} nodes of {}, p_fmm = 10",
+                          found["targets"].dump(), geometry),
               {"tcf", "error", "factor", "factor^(p+1)"},
               {}};
   Plot plot{"confinement_error",
@@ -105,20 +100,24 @@ void vary_confinement_factor(Context& context, Results& results) {
   }
   results.sheets.push_back(sheet);
   results.plots.push_back(plot);
-  results.comparisons.push_back(claim("acceleration error for t_f from 0.1 to 1.3",
-                                      "below the theorem's factor^(p+1)",
-                                      fmt::format("at most {:.2g} of it", worst), worst <= 1));
-}
-
-Results run_confinement(Context& context) {
-  Results results;
-  compare_norms(context, results);
-  vary_confinement_factor(context, results);
-  return results;
+  results.comparisons.push_back(of_differing_runs(
+      context.setup(), errors,
+      claim("acceleration error for t_f from 0.1 to 1.3", "below the theorem's factor^(p+1)",
+            fmt::format("at most {:.2g} of it", worst), worst <= 1)));
 }
 
 } // namespace
 
-Study confinement_study() { return {"confinement", "Target confinement", 4, run_confinement}; }
+Study confinement_study() {
+  return {"confinement",
+          "Target confinement",
+          4,
+          nullptr,
+          Membership::paper,
+          "An expansion ball has to stay within a region around its box, which is larger by the "
+          "factor t_f and may be round or square. This tests that the round region costs less, and "
+          "that the FMM's error stays below the theorem's bound for each t_f.",
+          {{"norms", compare_norms}, {"factor", vary_confinement_factor}}};
+}
 
 } // namespace kqbx::studies

@@ -1,5 +1,4 @@
 // The accuracy table: Green's formula for each pair of orders.
-#include "studies/formats.hpp"
 #include "studies/green_formula.hpp"
 #include "studies/picture.hpp"
 #include "studies/published.hpp"
@@ -74,8 +73,10 @@ public:
     auto facts = context_.journal.find(key);
     if (!values || !facts) {
       Stopwatch const stopwatch;
-      if (!potential_) potential_ = formula_.plan(side_, parameters_);
-      if (fmm_order) potential_->set_fmm_order(*fmm_order);
+      parameters_.fmm.fmm_order = fmm_order.value_or(parameters_.fmm.fmm_order);
+      Parameters const p = context_.as_run(parameters_);
+      if (!potential_) potential_ = formula_.plan(side_, p);
+      if (fmm_order) potential_->set_fmm_order(p.fmm.fmm_order);
       std::vector<Values> columns;
       for (Table const& table :
            potential_->apply(formula_.densities(side_), Output::value, qbx_orders_,
@@ -135,12 +136,12 @@ void compare_with_paper(GreenTable const& table, Context const& context, Index s
   for (auto const& urchin : published::urchins) {
     if (!same_setting || table.geometry != urchin.geometry) continue;
     results.comparisons.push_back(
-        compare("stage-1 elements of " + table.geometry, urchin.stage1, stage1_elements, 1));
+        match("stage-1 elements of " + table.geometry, urchin.stage1, stage1_elements));
     results.comparisons.push_back(
-        compare("stage-2 elements of " + table.geometry, urchin.stage2, table.stage2_elements, 1));
+        match("stage-2 elements of " + table.geometry, urchin.stage2, table.stage2_elements));
     if (GreenRow const* const row = table.find(15, 5)) {
       results.comparisons.push_back(
-          compare("largest error at (5, 15)", urchin.max_error, row->residual.max_error, 1.05));
+          match("largest error at (5, 15)", urchin.max_error, row->residual.max_error, 1.05));
       results.comparisons.push_back(
           compare("L2 error at (5, 15)", urchin.l2_error, row->residual.l2_error, 2));
     }
@@ -152,21 +153,24 @@ void compare_with_paper(GreenTable const& table, Context const& context, Index s
   }
   for (auto const& entry : published::green_table) {
     GreenRow const* const row = table.find(entry.fmm_order, entry.qbx_order);
-    results.comparisons.push_back(compare(
-        fmt::format("p_qbx {}, p_fmm {}{}", entry.qbx_order, entry.fmm_order,
-                    entry.converged ? " (converged)" : ""),
-        entry.max_error, row != nullptr ? std::optional(row->residual.max_error) : std::nullopt,
-        entry.converged ? 1.05 : 2));
+    std::string const what = fmt::format("p_qbx {}, p_fmm {}", entry.qbx_order, entry.fmm_order);
+    auto const error = row != nullptr ? std::optional(row->residual.max_error) : std::nullopt;
+    // Only the FMM's error depends on n_mpole, which the paper does not give.
+    results.comparisons.push_back(entry.converged
+                                      ? match(what + " (converged)", entry.max_error, error, 1.05)
+                                      : compare(what, entry.max_error, error, 2));
   }
 }
 
-void present(GreenTable const& table, Results& results) {
+void present(GreenTable const& table, Setup setup, Results& results) {
   Sheet rows{"green",
              "Green's formula on " + table.geometry,
              {"geometry", "qbx_order", "fmm_order", "max_error", "l2_error", "seconds"},
              {}};
   double worst = 0;
+  std::vector<double> errors;
   for (GreenRow const& r : table.rows) {
+    errors.push_back(r.residual.l2_error);
     rows.rows.push_back({table.geometry, r.qbx_order, r.fmm_order, r.residual.max_error,
                          r.residual.l2_error, r.seconds});
     double const excess =
@@ -174,9 +178,10 @@ void present(GreenTable const& table, Results& results) {
     worst = std::max(worst, math::nan_to_infinity(excess));
   }
   if (table.fmm_orders.size() > 1) {
-    results.comparisons.push_back(
+    results.comparisons.push_back(of_differing_runs(
+        setup, errors,
         claim("additive error model", "error <= unaccelerated error + (3/4)^(p+1)",
-              fmt::format("at most {:.2g} of the last term", worst), worst <= 1));
+              fmt::format("at most {:.2g} of the last term", worst), worst <= 1)));
   }
 
   Sheet grid{
@@ -214,11 +219,9 @@ Picture picture_of(Stage1 const& stage1, std::string const& geometry) {
   for (Resolution const& r : to_vector(stage1.resolution))
     sizes.insert(sizes.end(), stage1.nodes.per_element, std::log10(r.stretch));
   auto const [low, high] = std::minmax_element(sizes.begin(), sizes.end());
-  return {"green_surface",
-          fmt::format("{}, coloured by the stretch factor of its stage-1 elements, from {:.2g} "
-                      "(dark) to {:.2g}",
-                      geometry, std::pow(10, *low), std::pow(10, *high)),
-          draw_surface(stage1, sizes, {*low, *high}, {1, 0.45, 0.5}, {0, 0, 1})};
+  return {
+      "green_surface", geometry + ", coloured by the stretch factor of its stage-1 elements",
+      draw_surface(stage1, sizes, {*low, *high, Scale::logarithmic}, {1, 0.45, 0.5}, {0, 0, 1})};
 }
 
 Results run_green(Context& context) {
@@ -235,7 +238,8 @@ Results run_green(Context& context) {
   if (!parameters.fmm.min_multipole_sources)
     parameters.fmm.min_multipole_sources = 100; // the same lists for all orders
   GreenFormula const formula(context, refine_stage1(context.load(table.geometry).surface,
-                                                    parameters.refinement, &context.monitor));
+                                                    context.as_run(parameters).refinement,
+                                                    &context.monitor));
 
   std::map<int, Json> keys;
   std::map<int, Json> missing;
@@ -259,7 +263,7 @@ Results run_green(Context& context) {
 
   Results results;
   compare_with_paper(table, context, formula.stage1().surface.size(), results);
-  present(table, results);
+  present(table, context.setup(), results);
   results.sheets.push_back(
       {"green_elements",
        "The discretization",
@@ -271,6 +275,16 @@ Results run_green(Context& context) {
 
 } // namespace
 
-Study green_study() { return {"green", "Accuracy: Green's formula", 2, run_green}; }
+Study green_study() {
+  return {
+      "green",
+      "Accuracy: Green's formula",
+      2,
+      run_green,
+      Membership::paper,
+      "Green's formula gives a harmonic function back from its values and normal derivatives on "
+      "a surface, so its residual is the error of the two layer potentials. This tests the "
+      "paper's table of that error for pairs of orders, and that the FMM only adds its own."};
+}
 
 } // namespace kqbx::studies

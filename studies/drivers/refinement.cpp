@@ -5,6 +5,8 @@
 #include <kqbx/potential/incident.hpp>
 #include <kqbx/refine/stage2.hpp>
 
+#include <algorithm>
+
 namespace kqbx::studies {
 namespace {
 
@@ -14,8 +16,8 @@ void count_elements(Context& context, Results& results) {
   auto const add = [&](std::string const& geometry, std::string const& recipe, UrchinKind urchins,
                        Parameters const& p) {
     Json counts = context.journal.entry(context.key("elements by " + recipe, geometry, p), [&] {
-      Stage1 const stage1 =
-          refine_stage1(context.load(geometry, urchins).surface, p.refinement, &context.monitor);
+      Stage1 const stage1 = refine_stage1(context.load(geometry, urchins).surface,
+                                          context.as_run(p).refinement, &context.monitor);
       return Json{stage1.input.size(), stage1.surface.size(),
                   count(refine_stage2(stage1, centres_of(stage1.centres.all()), &context.monitor))};
     });
@@ -28,13 +30,13 @@ void count_elements(Context& context, Results& results) {
     bool const wanted = context.options.size == Size::paper || urchin.stage1 < 10'000;
     Json const counts =
         wanted ? add(urchin.geometry, "the runs", UrchinKind::paper_runs, p) : Json();
-    auto const stage = [&](int k) {
-      return wanted ? std::optional<double>(counts[k]) : std::nullopt;
-    };
-    results.comparisons.push_back(compare(fmt::format("stage-1 elements of {}", urchin.geometry),
-                                          urchin.stage1, stage(1), 1));
-    results.comparisons.push_back(compare(fmt::format("stage-2 elements of {}", urchin.geometry),
-                                          urchin.stage2, stage(2), 1));
+    for (int const stage : {1, 2}) {
+      results.comparisons.push_back(
+          only_if(context.has_papers_setting(), "the setting is not the paper's",
+                  match(fmt::format("stage-{} elements of {}", stage, urchin.geometry),
+                        stage == 1 ? urchin.stage1 : urchin.stage2,
+                        wanted ? std::optional<double>(counts[stage]) : std::nullopt)));
+    }
   }
   add("urchin:2", "the text's urchin", UrchinKind::paper_text, p);
   Parameters varied = p;
@@ -56,71 +58,77 @@ Parameters truncation_only(Context const& context) {
   return p;
 }
 
-/// Green's formula under one variant of the rules.
-class Variants {
-public:
-  explicit Variants(Context& context) : context_(context) {}
-
-  double run(std::string const& geometry, std::string const& variant, Parameters const& p,
-             UrchinKind urchins) {
-    Json const found = context_.journal.entry(
-        context_.key(variant, geometry, p, {{"urchins", static_cast<int>(urchins)}}), [&] {
-          GreenFormula const formula(context_,
-                                     refine_stage1(context_.load(geometry, urchins).surface,
-                                                   p.refinement, &context_.monitor));
-          return Json{formula.stage1().surface.size(), formula.residual(p).max_error};
-        });
-    sheet.rows.push_back({geometry, variant, found[0].get<Index>(), found[1].get<double>()});
-    return found[1];
-  }
-
-  Sheet sheet{"refinement_rules",
-              "Green's formula at p_qbx = 5, under variants of the rules",
-              {"geometry", "variant", "stage1", "max_error"},
-              {}};
-
-private:
-  Context& context_;
+struct Variant {
+  double elements = 0; // of stage 1
+  double error = 0;
 };
 
+/// Green's formula under one variant of the rules. It adds a row to their sheet.
+Variant run_variant(Context& context, std::string const& geometry, std::string const& variant,
+                    Parameters const& parameters, Results& results) {
+  UrchinKind const urchins = context.by_size(UrchinKind::exact, UrchinKind::paper_runs);
+  Json const found = context.journal.entry(
+      context.key(variant, geometry, parameters, {{"urchins", static_cast<int>(urchins)}}), [&] {
+        Parameters const p = context.as_run(parameters);
+        GreenFormula const formula(context, refine_stage1(context.load(geometry, urchins).surface,
+                                                          p.refinement, &context.monitor));
+        return Json{formula.stage1().surface.size(), formula.residual(p).max_error};
+      });
+  results
+      .sheet({"refinement_rules",
+              "Green's formula at p_qbx = 5, under variants of the rules",
+              {"geometry", "variant", "stage1", "max_error"},
+              {}})
+      .rows.push_back({geometry, variant, found[0].get<Index>(), found[1].get<double>()});
+  return {found[0], found[1]};
+}
+
 void vary_rules(Context& context, Results& results) {
-  Variants variants(context);
   std::string const urchin =
       context.options.geometry.value_or(context.by_size("urchin:2", "urchin:4"));
-  UrchinKind const kind = context.by_size(UrchinKind::exact, UrchinKind::paper_runs);
   Parameters const base = truncation_only(context);
-  double const with = variants.run(urchin, "the runs: radius eta/4", base, kind);
+  Variant const with = run_variant(context, urchin, "the runs: radius eta/4", base, results);
   Parameters p = base;
   p.refinement.max_scaled_curvature = infinity;
-  double const without = variants.run(urchin, "no scaled-curvature criterion", p, kind);
-  results.comparisons.push_back(claim("the scaled-curvature criterion", "lowers the error",
-                                      fmt::format("{:.2g} with it, {:.2g} without", with, without),
-                                      with <= without));
+  Variant const without = run_variant(context, urchin, "no scaled-curvature criterion", p, results);
+  results.comparisons.push_back(of_differing_runs(
+      context.setup(), {with.elements, without.elements},
+      claim("the scaled-curvature criterion", "lowers the error",
+            fmt::format("{:.2g} with it, {:.2g} without", with.error, without.error),
+            with.error < without.error)));
   p = base;
   p.refinement.radius_factor = 0.5;
   p.refinement.clearance_factor = 0.375;
-  double const wide = variants.run(urchin, "the text: radius eta/2", p, kind);
+  Variant const wide = run_variant(context, urchin, "the text: radius eta/2", p, results);
   results.comparisons.push_back(
-      compare("error with the text's radius over that with the runs'", 1, wide / with, 2));
-  results.comparisons.back().published = "the text has eta/2, the runs eta/4";
+      of_differing_runs(context.setup(), {with.error, wide.error},
+                        {"error with the text's radius over that with the runs'",
+                         "the text has eta/2, the runs eta/4", rounded(wide.error / with.error),
+                         Verdict::none, "the paper has no figure for it"}));
+}
 
-  // Balls are disturbed only where the surface comes near itself.
+/// Balls are disturbed only where the surface comes near itself. Many elements of several sizes
+/// have to face the gap, or no tolerance would split more of them than the next.
+void vary_disturbance(Context& context, Results& results) {
   std::string const pair =
-      context.by_size("sphere:1+sphere:1@0,-2.24,0", "sphere:2+sphere:2@0,-2.03,0");
-  double first = 0;
-  double worst = 0;
+      context.by_size("sphere:1+sphere:1*0.7@0.2,-1.69,0.4", "sphere:2+sphere:2@0.3,-2,0.2");
+  Parameters p = truncation_only(context);
+  std::vector<double> elements;
+  std::vector<double> errors;
   for (double const tolerance : {0.025, 0.05, 0.1, 0.2}) {
-    p = base;
     p.refinement.disturbance_tolerance = tolerance;
-    double const error =
-        variants.run(pair, fmt::format("disturbance tolerance {}", tolerance), p, kind);
-    if (first == 0) first = error;
-    worst = std::max(worst, error / first);
+    Variant const run =
+        run_variant(context, pair, fmt::format("disturbance tolerance {}", tolerance), p, results);
+    elements.push_back(run.elements);
+    errors.push_back(math::nan_to_infinity(run.error));
   }
-  results.comparisons.push_back(
+  double const worst = *std::max_element(errors.begin(), errors.end()) / errors.front();
+  results.comparisons.push_back(of_differing_runs(
+      context.setup(), elements,
       claim("disturbance tolerances up to 0.2", "little or no loss (here: under a digit)",
-            fmt::format("at most {:.2g} times the error", worst), worst < 10));
-  results.sheets.push_back(variants.sheet);
+            fmt::format("at most {:.2g} times the error, with {} to {} elements", worst,
+                        elements.front(), elements.back()),
+            worst < 10)));
 }
 
 /// S of a point source's field, at the nodes of a sphere.
@@ -129,7 +137,8 @@ struct SphereTest {
   Stage1 stage1;
   Values density = values_at(point_sources(context.kernel, {{3, 1, 2}}), stage1.nodes.positions);
 
-  std::vector<Table> apply(Parameters const& p, std::vector<int> const& orders) const {
+  std::vector<Table> apply(Parameters const& parameters, std::vector<int> const& orders) const {
+    Parameters const p = context.as_run(parameters);
     Stage1 varied = stage1;
     varied.parameters = p.refinement;
     return LayerPotential(context.kernel, varied, associate_nodes(stage1, Side::exterior), p,
@@ -176,11 +185,14 @@ void measure_truncation_rates(Context& context, Results& results) {
   }
   for (std::size_t k = 0; k < plot.series.size(); ++k) {
     double const rate = log_slope(plot.series[k].points);
+    std::vector<double> radii;
+    for (auto const& run : plot.series[k].points) radii.push_back(run.first);
     // On coarse meshes the rate falls short, as (r / (1 + r))^(p + 1) does.
-    results.comparisons.push_back(claim(fmt::format("truncation rate at p_qbx = {}", orders[k]),
-                                        fmt::format("{} (here: at least 0.8 of it)", orders[k] + 1),
-                                        fmt::format("{:.2f}", rate),
-                                        rate >= 0.8 * (orders[k] + 1)));
+    results.comparisons.push_back(
+        of_differing_runs(context.setup(), radii,
+                          claim(fmt::format("truncation rate at p_qbx = {}", orders[k]),
+                                fmt::format("{} (here: at least 0.8 of it)", orders[k] + 1),
+                                fmt::format("{:.2f}", rate), rate >= 0.8 * (orders[k] + 1))));
   }
   results.sheets.push_back(sheet);
   results.plots.push_back(plot);
@@ -216,9 +228,10 @@ void measure_quadrature_rate(Context& context, Results& results) {
   double const ratio = std::pow(errors.points.back().second / errors.points.front().second,
                                 1.0 / (degrees.back() - degrees.front()));
   double const lemma = std::ldexp(1 / (4 * p.refinement.radius_factor), -p.refinement.extra_splits);
-  results.comparisons.push_back(claim("quadrature error, per degree",
-                                      fmt::format("falls like h / (4 r) = {:g}", lemma),
-                                      fmt::format("{:.2f}", ratio), ratio <= lemma));
+  results.comparisons.push_back(of_differing_runs(
+      context.setup(), found,
+      claim("quadrature error, per degree", fmt::format("falls like h / (4 r) = {:g}", lemma),
+            fmt::format("{:.2f}", ratio), ratio <= lemma)));
   results.sheets.push_back(sheet);
   results.plots.push_back({"refinement_quadrature",
                            sheet.caption,
@@ -227,17 +240,22 @@ void measure_quadrature_rate(Context& context, Results& results) {
                            {errors}});
 }
 
-Results run_refinement(Context& context) {
-  Results results;
-  count_elements(context, results);
-  vary_rules(context, results);
-  measure_truncation_rates(context, results);
-  measure_quadrature_rate(context, results);
-  return results;
-}
-
 } // namespace
 
-Study refinement_study() { return {"refinement", "Refinement", 5, run_refinement}; }
+Study refinement_study() {
+  return {"refinement",
+          "Refinement",
+          5,
+          nullptr,
+          Membership::paper,
+          "Stage 1 splits elements until the expansions converge, and stage 2 until the quadrature "
+          "for them does. This tests the paper's numbers of elements, what each rule of stage 1 is "
+          "worth, and the rates at which the two errors fall.",
+          {{"elements", count_elements},
+           {"rules", vary_rules},
+           {"disturbance", vary_disturbance},
+           {"truncation", measure_truncation_rates},
+           {"quadrature", measure_quadrature_rate}}};
+}
 
 } // namespace kqbx::studies

@@ -31,8 +31,8 @@ std::vector<Offset> measure_ranks(Context const& context, std::string const& geo
   Communicator const& ranks = context.options.ranks;
   Stage1 const stage1 =
       refine_stage1(context.load(geometry).surface, p.refinement, &context.monitor);
-  LayerPotential potential(context.kernel, stage1, associate_nodes(stage1, Side::interior), p,
-                           &context.monitor);
+  LayerPotential potential(context.kernel, stage1, associate_nodes(stage1, Side::interior),
+                           context.as_run(p), &context.monitor);
   Values const ones = potential.own_part(values_at(constant_field(1), stage1.nodes.positions));
   Offset const before = ranks.bytes_received();
   potential.apply_to_part(Operator::S(), ones);
@@ -64,7 +64,7 @@ void check_projection(Context const& context, Parameters const& p, Results& resu
     equal += load.sources == measured[2 * rank] && load.bytes() == measured[2 * rank + 1] ? 1 : 0;
   }
   results.sheets.push_back(sheet);
-  results.comparisons.push_back(claim(what, "equal to the measured ones",
+  results.comparisons.push_back(check(what, "equal to the measured ones",
                                       fmt::format("equal on {} of {} ranks", equal, ranks.size()),
                                       equal == ranks.size()));
 }
@@ -135,7 +135,14 @@ Results run_scaling(Context& context) {
 } // namespace
 
 Study scaling_study() {
-  return {"scaling", "Dividing the work among ranks", 8, run_scaling, Membership::extra};
+  return {
+      "scaling",
+      "Dividing the work among ranks",
+      8,
+      run_scaling,
+      Membership::extra,
+      "This works out from the tree how one apply would be divided among up to 1,024 ranks. Under "
+      "mpirun it tests that projection against what the ranks really hold and receive."};
 }
 
 } // namespace kqbx::studies

@@ -306,18 +306,18 @@ std::vector<Comparison> trial_claims(std::vector<Trial> const& trials, Size size
       ratios.empty() ? 0 : (ratios[(ratios.size() - 1) / 2] + ratios[ratios.size() / 2]) / 2;
 
   std::size_t const all = trials.size();
-  std::vector<Comparison> claims{claim("problems that end with an exception", "none",
+  std::vector<Comparison> claims{check("problems that end with an exception", "none",
                                        tally_in_words(failed, all), failed.empty()),
-                                 claim("problems with status 0 and an error above the tolerance",
+                                 check("problems with status 0 and an error above the tolerance",
                                        "none", tally_in_words(wrong, all), wrong.empty())};
   if (size == Size::paper) { // A few problems tell nothing of a share or of a median.
-    claims.push_back(claim("problems with status 3", "at most 3%", tally_in_words(missed, all),
+    claims.push_back(check("problems with status 3", "at most 3%", tally_in_words(missed, all),
                            100 * missed.size() <= 3 * all));
-    claims.push_back(claim("median of error over tolerance", "above 0.01",
+    claims.push_back(check("median of error over tolerance", "above 0.01",
                            fmt::format("{:.2g}", median), median > 0.01));
   }
   claims.push_back(
-      claim("seconds for all problems", "no bound", fmt::format("{:.1f}", seconds), true));
+      {"seconds for all problems", "no bound", fmt::format("{:.1f}", seconds), Verdict::none, ""});
   return claims;
 }
 
@@ -347,7 +347,13 @@ Results run_tolerance(Context& context) {
 } // namespace
 
 Study tolerance_study() {
-  return {"tolerance", "Accuracy from one tolerance", 7, run_tolerance, Membership::extra};
+  return {"tolerance",
+          "Accuracy from one tolerance",
+          7,
+          run_tolerance,
+          Membership::extra,
+          "This draws problems that have exact solutions, and solves each to a tolerance. It tests "
+          "that an error above the tolerance is never reported as a success."};
 }
 
 } // namespace kqbx::studies

@@ -1,9 +1,11 @@
 """The studies' files, verdicts and journal."""
 
+import itertools
 import json
+import subprocess
 import xml.etree.ElementTree as ET
 
-from harness import CommandTest
+from harness import KQBX, CommandTest
 
 SMALL = "study green --geometry sphere:0 --target-degree 4 --shape-tol 1 --qbx-order 3,5 --out out"
 
@@ -43,8 +45,45 @@ class Studies(CommandTest):
 
     def test_a_failed_claim_has_status_3(self):
         result = self.kqbx(
-            "study plane --geometry sphere:0*0.5 --target-degree 1 --shape-tol 1 --out out",
+            "study plane --part kqbx --geometry sphere:0*0.5 --target-degree 1 --shape-tol 1",
+            "--out out",
             status=3,
         )
         self.assertIn("the claim fails", result.stdout)
         self.assertIn("the claim fails", (self.directory / "out/report.html").read_text())
+
+    def test_the_report_opens_with_the_verdicts_of_earlier_runs_too(self):
+        (self.directory / "out/journal/green").mkdir(parents=True)
+        verdict = {"what": "an earlier claim", "published": "1", "computed": "2", "note": ""}
+        manifest = {"format": 1, "verdicts": [{**verdict, "verdict": "differs"}]}
+        self.write("out/green.manifest.json", json.dumps(manifest))
+        self.write("out/journal/green/section.html", "<h2>An earlier section</h2>")
+        self.kqbx("study translation --part search --out out")
+        opening, *sections = (self.directory / "out/report.html").read_text().split("<h2")
+        self.assertIn("Hypothesis 1", opening)
+        self.assertRegex(opening, "an earlier claim.*>differs<")
+        self.assertIn("C times the bound", sections[0])
+        self.assertIn("An earlier section", sections[1])
+
+    def test_another_setting_gets_no_verdict(self):
+        result = self.kqbx("study cost --part authors --quad-degree 4 --out out")
+        self.assertEqual(result.stdout.count("no verdict"), 8)
+
+    def test_what_the_plane_lacks_is_said_before_any_work(self):
+        command = [KQBX, "study", "all", "--size", "paper", "--out", self.directory / "out"]
+        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+            notices = (line for line in process.stderr if line.startswith("kqbx: "))
+            first = list(itertools.islice(notices, 3))
+            process.kill()
+        self.assertIn("gmsh betterplane.brep", first[0])
+        self.assertIn("without the study plane", first[1])
+        self.assertIn("running the study translation", first[2])
+        for mesh, cause in [("nowhere.msh", "nowhere.msh"), ("sphere:0@3,0,0", "inside the body")]:
+            result = self.kqbx("study all --size paper --out bad --mesh", mesh, status=2)
+            self.assertIn(cause, result.stderr)
+            self.assertFalse(list((self.directory / "bad").rglob("*.entry")))
+
+    def test_an_unknown_part_is_refused(self):
+        self.assertIn("authors, nmax", self.kqbx("study cost --part x", status=2).stderr)
+        self.assertIn("has none", self.kqbx("study green --part x", status=2).stderr)
+        self.assertIn("one study", self.kqbx("study all --part rules", status=2).stderr)

@@ -1,7 +1,7 @@
 set(environment ${mpi_environment} OMP_NUM_THREADS=1)
 
 kqbx_test_program(kqbx_ranks_tests ranks_test.cpp ../support.cpp)
-target_link_libraries(kqbx_ranks_tests PRIVATE MPI::MPI_CXX)
+target_link_libraries(kqbx_ranks_tests PRIVATE MPI::MPI_CXX kqbx_studies)
 add_dependencies(kqbx_ranks_tests kqbx_plugins)
 add_dependencies(kqbx_testing kqbx_ranks_tests)
 foreach(ranks 1 2 3 4)

@@ -1,4 +1,5 @@
 // Run on 1 to 4 ranks. Each rank compares what all of them compute with what it computes alone.
+#include "../claims.hpp"
 #include "../counting.hpp"
 
 #include <kqbx/kqbx.hpp>
@@ -35,6 +36,21 @@ void count_sources(Communicator const& ranks, std::string const& name, int size,
     all_balls.push_back({x, std::pow(10, random.uniform(-6, -0.5))});
   expect_each_source_once(name, part_of(sources, ranks), part_of(all_balls, ranks),
                           part_of(random.cloud(size, clustered), ranks), parameters, ranks);
+}
+
+TEST(Ranks, TheScalingStudyFindsAWrongProjection) {
+  if (world().size() != 2) return;
+  SeededStudy study("scaling");
+  study.options.ranks = world();
+  study.options.adjust = [](Parameters& p) {
+    p.refinement.target_degree = 2;
+    p.refinement.quadrature_degree = 6;
+    p.refinement.shape_tolerance = 1;
+    p.fmm.fmm_order = 3;
+  };
+  std::string const failures =
+      study.on("sphere:1").with([](Parameters& p) { ++p.fmm.fmm_order; }).failures();
+  EXPECT_EQ(failures.find("projected sources") == 0, world().is_root());
 }
 
 TEST(Ranks, EverySourceReachesEveryTargetOnce) {
