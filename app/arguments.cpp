@@ -206,13 +206,25 @@ void add_parameters(CLI::App& app, Arguments& a) {
       [](P p, CentreSet v) { p.centre_set = v; }, "The centres that stage 2 and the tree heed");
 }
 
+void add_path(CLI::App& app, std::string const& name, std::optional<std::string>& path,
+              std::string const& help) {
+  app.add_option_function<std::string>(
+      name, [&path](std::string const& word) { path = word; }, help);
+}
+
 void add_geometry(CLI::App& app, Arguments& a) {
   app.add_option("geometry", a.geometry,
                  "A mesh or CAD file, urchin:K, sphere:SPLITS or torus:R,r,NU,NV")
       ->required();
-  app.add_option("--physical", a.mesh.physical_groups,
-                 "Take only this physical group of a Gmsh file")
+  app.add_option("--physical,--part", a.mesh.physical_groups,
+                 "Take only this physical group, solid or other group of the file")
       ->allow_extra_args(false);
+  add_path(app, "--unit", a.mesh.unit,
+           "The unit of length, such as m, to which STEP and IGES are converted (default: mm)");
+  add_number<double>(app, "--scale", a.mesh.scale, "Multiply the surface's lengths by this");
+  add_number<int>(
+      app, "--mesh-curvature", a.mesh.cad_curvature,
+      "Elements to a full circle when Gmsh meshes a CAD file; 0 for no such rule (default: 12)");
   add_number<double>(app, "--mesh-size", a.mesh.cad_size,
                      "Largest element when Gmsh meshes a CAD file");
   add_number<int>(app, "--mesh-order", a.mesh.cad_order, "Order of those elements (default: 4)");
@@ -238,13 +250,36 @@ void add_geometry(CLI::App& app, Arguments& a) {
   add_parameters(app, a);
 }
 
-void add_path(CLI::App& app, std::string const& name, std::optional<std::string>& path,
-              std::string const& help) {
-  app.add_option_function<std::string>(
-      name, [&path](std::string const& word) { path = word; }, help);
+/// Names that hold a value are for the data, and others for the targets, unless "TABLE=" comes
+/// first.
+void take_columns(std::string_view word, Arguments& a) {
+  std::size_t const equals = word.find('=');
+  std::string_view const table = word.substr(0, equals == std::string_view::npos ? 0 : equals);
+  ColumnNames names;
+  for (std::string_view const name : detail::split_at(word.substr(equals + 1), ','))
+    names.push_back(detail::lower_case(detail::trim(name)));
+  bool const has_values = std::count(names.begin(), names.end(), "value") +
+                              std::count(names.begin(), names.end(), "re") >
+                          0;
+  if (table == "data" || (table.empty() && has_values)) {
+    a.data_columns = names;
+  } else if (table == "targets" || table.empty()) {
+    a.target_columns = names;
+  } else if (table == "directions") {
+    a.direction_columns = names;
+  } else {
+    throw InputError("--columns: '{}' is not targets, data or directions", table);
+  }
 }
 
 void add_targets(CLI::App& app, Arguments& a) {
+  app.add_option_function<std::vector<std::string>>(
+         "--columns",
+         [&a](std::vector<std::string> const& words) {
+           for (std::string const& word : words) take_columns(word, a);
+         },
+         "What a table's columns hold, as in z,y,x or node,_,re,im; once for each table")
+      ->allow_extra_args(false);
   add_path(app, "--targets", a.targets, "A table of x, y, z (default: the surface nodes)");
   add_path(app, "--grid", a.grid, "Equally spaced targets, as in -2:2:101,-2:2:101,0");
   app.get_option("--grid")->excludes("--targets");
@@ -380,6 +415,10 @@ std::variant<Arguments, ExitStatus> parse_arguments(std::vector<std::string> wor
   } catch (CLI::ParseError const& error) {
     return app.exit(error) == 0 ? ExitStatus::done : ExitStatus::bad_input;
   }
+  if (!a.targets && a.direction_columns.empty()) std::swap(a.target_columns, a.direction_columns);
+  if (!a.directions && !a.direction_columns.empty())
+    throw InputError(
+        "--columns names no 'value' or 're', so it is for a table of points, but none is given");
   a.kernel_is_given = app.count("--kernel") > 0;
   bool const chose_urchin =
       mesh.count("--urchin") + eval.count("--urchin") + solve.count("--urchin") > 0;

@@ -5,6 +5,7 @@
 
 #include <kqbx/io/grid.hpp>
 #include <kqbx/io/surface_file.hpp>
+#include <kqbx/io/tables.hpp>
 #include <kqbx/solve/solve.hpp>
 
 #include <variant>
@@ -41,6 +42,7 @@ struct Arguments {
   std::optional<std::string> targets;
   std::optional<std::string> grid;
   bool gradient = false;
+  ColumnNames data_columns, target_columns, direction_columns;
 
   Condition condition = Condition::dirichlet;
   bool scatter = false;

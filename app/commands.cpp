@@ -3,6 +3,7 @@
 #include "summary.hpp"
 #include "verdict.hpp"
 
+#include <kqbx/core/detail/text.hpp>
 #include <kqbx/io/tables.hpp>
 #include <kqbx/refine/stage2.hpp>
 
@@ -52,7 +53,7 @@ Points far_field_directions(Invocation const& call, Kernel const& kernel) {
   if (a.side != Side::exterior) throw InputError("only an exterior problem has a far field");
   check_output(call, a.far_field, OutputKind::values);
   kernel.far_field(Exec{}, {}, {}, {}, {});
-  return to_points(a.directions ? read_targets(*a.directions, &call.console)
+  return to_points(a.directions ? read_targets(*a.directions, &call.console, a.direction_columns)
                                 : default_directions());
 }
 
@@ -120,18 +121,21 @@ ExitStatus run_mesh(Invocation const& call) {
   Discretization const d =
       discretize(*kernel, geometry, a.accuracy(kernel->traits()), &call.console);
   PlanSize const size = quadrature_size(d, kernel->traits(), &call.console);
-  Json const summary =
-      summarize(call, {geometry, d.stage1.surface.elements, d.stage1.surface.size(),
-                       d.stage1.nodes.size(), d.parameters, size});
-  if (a.output && call.ranks.is_root()) write_surface(*a.output, d.stage1);
+  Json summary = summarize(call, {geometry, d.stage1.surface.elements, d.stage1.surface.size(),
+                                  d.stage1.nodes.size(), d.parameters, size});
+  summary["parts"] = summarize_groups(geometry);
+  if (a.output && call.ranks.is_root()) write_surface(*a.output, d.stage1, geometry);
   if (!a.json) {
     call.console.clear();
     fmt::print("elements    {} input, {} stage 1, {} stage 2\nsources     {}\ncomponents  {}\narea "
                "       {}\nvolume      {}\n",
                geometry.surface.size(), d.stage1.surface.size(), size.stage2_elements,
                summary["sources"].dump(), summary["components"].dump(), summary["area"].dump(),
-               summary["volume"].is_null() ? "none: the surface is open"
+               summary["volume"].is_null() ? "none: the surface is open or non-manifold"
                                            : summary["volume"].dump());
+    for (Json const& part : summary["parts"])
+      fmt::print("part        {}, with {} elements\n",
+                 detail::excerpt(part["name"].get<std::string>()), part["elements"].dump());
   }
   print(call, summary);
   return ExitStatus::done;

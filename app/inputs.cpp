@@ -55,6 +55,8 @@ SurfaceData load_data(Invocation const& call, std::shared_ptr<Kernel const> cons
   if (take_prefix(text, "value:")) trace = Trace::value;
   if (take_prefix(text, "normal:")) trace = Trace::normal_derivative;
   if (auto const field = named_field(text, kernel)) {
+    if (!call.arguments.data_columns.empty())
+      throw InputError("--columns names the columns of the data, but '{}' is no table", text);
     if (trace == Trace::value) return trace_of(*field);
     if (take_prefix(text, "constant:"))
       call.console.notice(
@@ -65,14 +67,16 @@ SurfaceData load_data(Invocation const& call, std::shared_ptr<Kernel const> cons
     return discretize(*kernel, geometry, call.arguments.accuracy(kernel->traits()), &call.console)
         .stage1;
   };
-  return read_surface_data(call.arguments.data, geometry, nodes, &call.console);
+  return read_surface_data(call.arguments.data, geometry, nodes, &call.console,
+                           call.arguments.data_columns);
 }
 
 TargetStream::TargetStream(Invocation const& call)
     : arguments_(call.arguments), console_(call.console), writes_(call.ranks.is_root()) {
   check_output(call, arguments_.output, OutputKind::values);
   if (arguments_.grid) grid_ = Grid::parse(*arguments_.grid);
-  if (arguments_.targets) listed_ = read_targets(*arguments_.targets, &console_);
+  if (arguments_.targets)
+    listed_ = read_targets(*arguments_.targets, &console_, arguments_.target_columns);
 }
 
 Points TargetStream::batch_from(Offset begin) const {

@@ -32,6 +32,7 @@ Json to_json(Complex const& z, Scalar scalar) {
 Json summarize(Invocation const& call, Work const& work) {
   Topology const& topology = work.geometry.topology;
   Extent const extent = measure_extent(work.shape);
+  bool const is_closed = topology.boundary_edges.count == 0 && topology.branching_edges.count == 0;
   Offset const sources = work.size.sources + work.size.panel_sources;
   bool const is_direct = work.method == detail::MethodKind::direct;
   call.console.tell(is_direct ? fmt::format("direct integration on cells of degree {}, p_fmm {}",
@@ -59,9 +60,9 @@ Json summarize(Invocation const& call, Work const& work) {
           {"nodes", work.nodes},
           {"sources", sources},
           {"area", extent.area},
-          {"volume", topology.boundary_edges.count == 0 ? Json(extent.volume) : Json()},
+          {"volume", is_closed ? Json(extent.volume) : Json()},
           {"components", topology.components.size()},
-          {"closed", topology.boundary_edges.count == 0},
+          {"closed", is_closed},
           {"boundary_edges", to_json(topology.boundary_edges)},
           {"non_manifold_edges", to_json(topology.branching_edges)},
           {"contacts", to_json(topology.contacts)},
@@ -81,6 +82,27 @@ Json summarize(Invocation const& call, detail::SolvedProblem const& solved,
   summary["unknowns"] = facts.unknowns;
   if (nodes) summary["nodes"] = *nodes;
   return summary;
+}
+
+Json summarize_groups(LoadedGeometry const& geometry) {
+  Json parts = Json::array();
+  if (geometry.parts.empty()) return parts;
+  Elements const& elements = geometry.surface.elements;
+  Nodes const nodes = sample_nodes(
+      elements, xiao_gimbutas(std::min(2 * elements.degree + 6, max_quadrature_degree)));
+  std::vector<double> const weights = to_vector(nodes.weights);
+  for (SurfacePart const& part : geometry.parts) {
+    double area = 0;
+    for (Index const e : part.elements) {
+      for (Index k = 0; k < nodes.per_element; ++k)
+        area += weights[Offset{e} * nodes.per_element + k];
+    }
+    parts.push_back({{"name", part.name},
+                     {"number", part.number ? Json(*part.number) : Json()},
+                     {"elements", part.elements.size()},
+                     {"area", area}});
+  }
+  return parts;
 }
 
 Json summarize_parts(Invocation const& call, detail::SolvedProblem const& solved) {

@@ -28,6 +28,8 @@ Json summarize(Invocation const& call, Work const& work);
 /// The same of a job's result, which has as many `nodes` as were written, if any were.
 Json summarize(Invocation const& call, detail::SolvedProblem const& solved,
                Parameters const& parameters, PlanSize const& size, std::optional<Index> nodes);
+/// The parts that a mesh file names.
+Json summarize_groups(LoadedGeometry const& geometry);
 /// The name, the area and the flux of each part.
 Json summarize_parts(Invocation const& call, detail::SolvedProblem const& solved);
 /// Adds the timings, and prints the object if it is wanted.

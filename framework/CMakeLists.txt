@@ -10,7 +10,8 @@ target_compile_features(kqbx_framework PUBLIC cxx_std_17)
 target_include_directories(kqbx_framework PUBLIC "$<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>")
 target_link_libraries(kqbx_framework PUBLIC Kokkos::kokkos fmt::fmt
                       PRIVATE $<BUILD_INTERFACE:Kokkos::kokkoskernels>
-                              $<BUILD_INTERFACE:Eigen3::Eigen> ${CMAKE_DL_LIBS})
+                              $<BUILD_INTERFACE:Eigen3::Eigen> ZLIB::ZLIB LibLZMA::LibLZMA
+                              pugixml::pugixml ${CMAKE_DL_LIBS})
 target_compile_definitions(kqbx_framework PRIVATE EIGEN_DONT_PARALLELIZE EIGEN_NO_CUDA EIGEN_NO_HIP)
 if(CUDA IN_LIST Kokkos_DEVICES AND fmt_VERSION VERSION_LESS 10)
   # In C++20, fmt 9 checks formats at compile time, with functions that are not constexpr under nvcc.

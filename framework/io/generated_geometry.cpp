@@ -2,7 +2,7 @@
 #include <kqbx/core/error.hpp>
 #include <kqbx/geometry/nodes.hpp>
 #include <kqbx/io/detail/bodies.hpp>
-#include <kqbx/io/surface_file.hpp>
+#include <kqbx/io/detail/mesh_file.hpp>
 
 namespace kqbx {
 namespace {
@@ -37,9 +37,15 @@ void require_apart(std::vector<Surface> const& bodies, std::vector<detail::Body>
 
 LoadedGeometry load_geometry(std::string const& specification, MeshOptions const& options,
                              Monitor* monitor) {
-  auto const names = detail::parse_bodies(specification);
+  auto names = detail::parse_bodies(specification);
   if (names.empty()) return read_geometry(specification, options, monitor);
   Stage const timer(monitor, "generate");
+  detail::validate(options);
+  for (detail::Body& name : names) {
+    if (options.scale == 1) continue;
+    Placement const own = name.placement.value_or(Placement{});
+    name.placement = Placement{options.scale * own.centre, options.scale * own.scale};
+  }
 
   std::vector<Surface> bodies;
   bodies.reserve(names.size());

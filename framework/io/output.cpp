@@ -1,9 +1,8 @@
 #include <kqbx/core/detail/text.hpp>
 #include <kqbx/core/error.hpp>
-#include <kqbx/io/detail/mesh.hpp>
+#include <kqbx/io/detail/curved_output.hpp>
 #include <kqbx/io/detail/vtu_file.hpp>
 #include <kqbx/io/output.hpp>
-#include <kqbx/refine/detail/adjacency.hpp>
 
 #include <fmt/format.h>
 
@@ -31,27 +30,6 @@ Format format_of(fs::path const& path, OutputKind kind) {
   if (ending == ".msh" && kind == OutputKind::surface) return Format::msh;
   throw InputError("cannot write {}: its ending has to be .csv, .npy{}", path.string(),
                    kind == OutputKind::surface ? ", .vtu or .msh" : " or .vtu");
-}
-
-std::vector<std::string> names_of(PointColumns const& columns) {
-  std::vector<std::string> names;
-  for (PointColumn const& column : columns) names.push_back(column.name);
-  return names;
-}
-
-std::vector<double> rows_of(std::vector<Vec3> const& points, PointColumns const& columns) {
-  for (PointColumn const& column : columns) {
-    if (column.values.size() != points.size())
-      throw InputError("the column '{}' has {} values for {} points", column.name,
-                       column.values.size(), points.size());
-  }
-  std::vector<double> rows;
-  rows.reserve(points.size() * (3 + columns.size()));
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    rows.insert(rows.end(), {points[i].x, points[i].y, points[i].z});
-    for (PointColumn const& column : columns) rows.push_back(column.values[i]);
-  }
-  return rows;
 }
 
 class CsvSink final : public PointWriter::Sink {
@@ -116,71 +94,6 @@ private:
   detail::VtuFile file_;
 };
 
-/// Element after element. With a shape, the points of an edge are the same from both sides.
-std::vector<Vec3> lattice_points(Surface const& surface, int degree) {
-  TriangleRule lattice{detail::triangle_lattice(degree), {}};
-  lattice.weights.resize(lattice.nodes.size());
-  if (!surface.shape) return to_vector(sample_nodes(surface.elements, lattice).positions);
-  return shape_positions(*surface.shape, surface.charts, lattice.nodes);
-}
-
-void write_curved_cells(fs::path const& path, Stage1 const& stage1, PointColumns columns) {
-  int const own = stage1.parameters.target_degree;
-  int const degree = std::max(own, stage1.surface.elements.degree);
-  auto const table = on_host(
-      interpolation_table(own, vioreanu_rokhlin(own).nodes, detail::triangle_lattice(degree)));
-  std::size_t const from = table.extent(0);
-  std::size_t const to = table.extent(1);
-  for (PointColumn& column : columns) {
-    std::vector<double> values(column.values.size() / from * to);
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      for (std::size_t j = 0; j < from; ++j)
-        values[i] += column.values[i / to * from + j] * table(j, i % to);
-    }
-    column.values = values;
-  }
-  auto const points = lattice_points(stage1.surface, degree);
-  detail::VtuFile file(path, static_cast<Offset>(points.size()),
-                       detail::lagrange_triangles(stage1.surface.size(), degree),
-                       names_of(columns));
-  file.append(rows_of(points, columns));
-  file.commit();
-}
-
-void write_gmsh(fs::path const& path, Stage1 const& stage1) {
-  int const own = stage1.surface.elements.degree;
-  if (own > detail::max_gmsh_order && !stage1.surface.shape) {
-    throw InputError(
-        "cannot write {}: the surface has the degree {}, but Gmsh's triangles end at {}; use .vtu",
-        path.string(), own, detail::max_gmsh_order);
-  }
-  int const degree = std::min(own, detail::max_gmsh_order);
-  auto const n = static_cast<std::size_t>(mode_count(degree));
-  auto const resolution = to_vector(stage1.resolution);
-  std::vector<Ball> nodes;
-  for (Vec3 const& x : lattice_points(stage1.surface, degree))
-    nodes.push_back({x, 1e-11 * resolution[nodes.size() / n].stretch + 64 * epsilon * max_norm(x)});
-  std::vector<Index> tags = detail::merge_points(nodes);
-
-  std::string text;
-  Index distinct = 0;
-  for (std::size_t i = 0; i < nodes.size(); ++i) {
-    bool const is_first = static_cast<std::size_t>(tags[i]) == i;
-    tags[i] = is_first ? ++distinct : tags[tags[i]];
-    if (is_first)
-      text += fmt::format("{} {} {} {}\n", distinct, nodes[i].centre.x, nodes[i].centre.y,
-                          nodes[i].centre.z);
-  }
-  text =
-      fmt::format("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{}\n{}$EndNodes\n$Elements\n{}\n",
-                  distinct, text, resolution.size());
-  for (std::size_t e = 0; e < resolution.size(); ++e) {
-    text += fmt::format("{} {} 2 1 1 {}\n", e + 1, detail::gmsh_triangle_type(degree),
-                        fmt::join(&tags[e * n], &tags[e * n] + n, " "));
-  }
-  detail::write_file(path, text + "$EndElements\n");
-}
-
 } // namespace
 
 PointColumns complex_columns(Table const& table, std::string const& prefix) {
@@ -207,15 +120,15 @@ PointWriter::~PointWriter() = default;
 void PointWriter::append(Points const& points, PointColumns const& columns) {
   if (!sink_) {
     Format const format = path_ ? format_of(*path_, OutputKind::values) : Format::csv;
-    if (format == Format::csv) sink_ = std::make_unique<CsvSink>(path_, names_of(columns));
+    if (format == Format::csv) sink_ = std::make_unique<CsvSink>(path_, detail::names_of(columns));
     if (format == Format::npy)
       sink_ = std::make_unique<NpySink>(*path_, points_, 3 + columns.size());
     if (format == Format::vtu)
       sink_ = std::make_unique<VtuSink>(
           *path_, points_, grid_ ? detail::grid_cells(*grid_) : detail::vertex_cells(points_),
-          names_of(columns));
+          detail::names_of(columns));
   }
-  sink_->append(rows_of(to_vector(points), columns));
+  sink_->append(detail::rows_of(to_vector(points), columns));
   written_ += count(points);
 }
 
@@ -228,15 +141,15 @@ void PointWriter::commit() {
 void write_at_nodes(std::optional<fs::path> const& path, Stage1 const& stage1,
                     PointColumns const& columns) {
   if (path && format_of(*path, OutputKind::values) == Format::vtu)
-    return write_curved_cells(*path, stage1, columns);
+    return detail::write_curved_cells(*path, stage1, columns);
   PointWriter writer(path, stage1.nodes.size());
   writer.append(stage1.nodes.positions, columns);
   writer.commit();
 }
 
-void write_surface(fs::path const& path, Stage1 const& stage1) {
+void write_surface(fs::path const& path, Stage1 const& stage1, LoadedGeometry const& input) {
   Format const format = format_of(path, OutputKind::surface);
-  if (format == Format::msh) return write_gmsh(path, stage1);
+  if (format == Format::msh) return detail::write_gmsh(path, stage1, input);
   PointColumns columns{
       {"nx", {}}, {"ny", {}}, {"nz", {}}, {"weight", to_vector(stage1.nodes.weights)}};
   for (Vec3 const& normal : to_vector(stage1.nodes.normals)) {
@@ -247,6 +160,7 @@ void write_surface(fs::path const& path, Stage1 const& stage1) {
     for (Resolution const& r : to_vector(stage1.resolution))
       columns.back().values.insert(columns.back().values.end(), stage1.nodes.per_element,
                                    r.stretch);
+    return detail::write_curved_cells(path, stage1, columns, input);
   }
   write_at_nodes(path, stage1, columns);
 }

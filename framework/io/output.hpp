@@ -3,6 +3,7 @@
 #pragma once
 
 #include <kqbx/io/grid.hpp>
+#include <kqbx/io/surface_file.hpp>
 #include <kqbx/potential/values.hpp>
 #include <kqbx/refine/stage1.hpp>
 
@@ -50,8 +51,10 @@ private:
 void write_at_nodes(std::optional<std::filesystem::path> const& path, Stage1 const& stage1,
                     PointColumns const& columns);
 
-/// The refined surface to .msh or .vtu, or its nodes, normals and weights to .csv or .npy.
-void write_surface(std::filesystem::path const& path, Stage1 const& stage1);
+/// The refined surface to .msh or .vtu, or its nodes, normals and weights to .csv or .npy. The
+/// first two keep the parts of `input`, which is what was refined.
+void write_surface(std::filesystem::path const& path, Stage1 const& stage1,
+                   LoadedGeometry const& input = {});
 
 enum class OutputKind { values, surface };
 /// Throws now what writing would throw after the long work.

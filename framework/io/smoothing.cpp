@@ -207,7 +207,9 @@ LoadedGeometry smoothed(LoadedGeometry const& facets, double crease_angle, Monit
       notify(monitor, "after smoothing, " + *flaw);
     Surface surface = triangles.surface();
     surface.ranks = facets.surface.ranks;
-    return {{std::move(surface), std::move(topology)}, with_higher_degree(facets.file_nodes)};
+    return {{std::move(surface), std::move(topology)},
+            with_higher_degree(facets.file_nodes),
+            facets.parts};
   }
 }
 

@@ -1,80 +1,105 @@
-#include <kqbx/io/detail/cursor.hpp>
+#include <kqbx/core/detail/text.hpp>
+#include <kqbx/core/error.hpp>
 #include <kqbx/io/detail/inspection.hpp>
+#include <kqbx/io/detail/mesh_file.hpp>
+#include <kqbx/io/detail/repairs.hpp>
+#include <kqbx/io/detail/units.hpp>
+
+#include <algorithm>
+#include <set>
 
 namespace kqbx {
 namespace {
 
+namespace fs = std::filesystem;
 using detail::Mesh;
 
-bool begins_with(std::string_view text, std::string_view start) {
-  return text.substr(0, start.size()) == start;
-}
-
-bool looks_like_obj(std::string_view text) {
-  auto const has_line = [&](std::string const& start) {
-    return begins_with(text, start) || text.find('\n' + start) != std::string_view::npos;
-  };
-  return has_line("v ") || has_line("v\t");
-}
-
-/// Two integers, each on a line of its own.
-bool looks_like_go3(std::string_view text) {
-  auto const lines = detail::split_at(text.substr(0, 400), '\n');
-  return lines.size() > 2 && detail::parse_integer(lines[0]) && detail::parse_integer(lines[1]) &&
-         detail::parse_real(lines[2]);
-}
-
-Mesh read_mesh(std::filesystem::path const& file, std::string const& bytes,
-               MeshOptions const& options) {
-  auto const through_gmsh = [&](std::string const& extension) {
-    return detail::read_gmsh(detail::mesh_with_gmsh(file, extension, options),
-                             options.physical_groups);
-  };
-  std::string_view text = bytes;
-  if (begins_with(text, "\xEF\xBB\xBF")) text.remove_prefix(3);
-  std::string_view const start = detail::trim(text.substr(0, 400));
-  std::string const extension = detail::lower_case(file.extension().string());
-  if (detail::trim(text).empty()) throw InputError("it is empty");
-  if (begins_with(start, "$MeshFormat") || begins_with(start, "$Comments"))
-    return detail::read_gmsh(text, options.physical_groups);
-  if (begins_with(start, "ISO-10303-21")) return through_gmsh(".step");
-  if (begins_with(start, "DBRep_DrawableShape") || begins_with(start, "CASCADE Topology"))
-    return through_gmsh(".brep");
-  if (extension == ".geo") return through_gmsh(".geo"); // A script has no mark by which to know it.
-  if (!options.physical_groups.empty()) throw InputError("only Gmsh files have physical groups");
-  if (begins_with(start, "ply\n") || begins_with(start, "ply\r")) return detail::read_ply(text);
-  if (begins_with(start, "\xFF\xFE") || begins_with(start, "\xFE\xFF"))
-    throw InputError("it is in UTF-16; save it as ASCII or UTF-8");
-  if (detail::is_binary_stl(bytes)) return detail::read_stl(bytes);
-  if (begins_with(detail::lower_case(start), "solid")) return detail::read_stl(text);
-  if (looks_like_go3(text)) return detail::read_go3(text);
-  if (looks_like_obj(text)) return detail::read_obj(text);
-  throw InputError("it is not a Gmsh mesh, which begins with $MeshFormat, nor .go3, STL, OBJ, PLY, "
-                   "STEP or BREP; it begins with '{}'",
-                   detail::excerpt(detail::split_at(start, '\n')[0]));
-}
-
-FileNodes file_nodes(detail::Triangulation triangles) {
-  FileNodes nodes{triangles.mesh().nodes, triangles.mesh().cell_nodes, {}};
-  std::sort(nodes.used.begin(), nodes.used.end());
-  nodes.used.erase(std::unique(nodes.used.begin(), nodes.used.end()), nodes.used.end());
+FileNodes file_nodes(detail::Triangulation triangles, std::vector<Index> used) {
+  FileNodes nodes{triangles.mesh().nodes, std::move(used), {}, triangles.mesh().node_numbers};
   nodes.interpolate =
       [shared = std::make_shared<detail::Triangulation const>(std::move(triangles))](
           std::vector<double> const& values) { return shared->interpolate(values); };
   return nodes;
 }
 
+std::vector<Index> nodes_in_use(Mesh const& mesh) {
+  std::vector<bool> is_used(mesh.nodes.size());
+  for (detail::MeshCell const& cell : mesh.cells) {
+    for (int k = 0; k < cell.type.nodes(); ++k) is_used[mesh.nodes_of(cell)[k]] = true;
+  }
+  std::vector<Index> used;
+  for (Index node = 0; node < static_cast<Index>(is_used.size()); ++node) {
+    if (is_used[node]) used.push_back(node);
+  }
+  return used;
+}
+
+std::vector<SurfacePart> parts_of(detail::Triangulation const& triangles) {
+  Mesh const& mesh = triangles.mesh();
+  std::vector<SurfacePart> parts;
+  for (auto const& [name, number] : mesh.groups.all())
+    parts.push_back({name.empty() ? std::to_string(number.value_or(0)) : name, number, {}});
+  for (Index t = 0; t < static_cast<Index>(triangles.size()); ++t) {
+    for (Index const g : mesh.groups.of(mesh.cells[triangles.cell_of(t)].membership))
+      parts[g].elements.push_back(t);
+  }
+  parts.erase(std::remove_if(parts.begin(), parts.end(),
+                             [](SurfacePart const& part) { return part.elements.empty(); }),
+              parts.end());
+  return parts;
+}
+
+void scale(Mesh& mesh, MeshOptions const& options) {
+  if (options.unit && !mesh.has_unit)
+    mesh.notices.emplace_back("it names no unit, so --unit changes no length; --scale does");
+  for (Vec3& x : mesh.nodes) {
+    x = options.scale * x;
+    if (max_norm(x) > 1e30) throw InputError("the node {} lies beyond 1e30", to_string(x));
+  }
+}
+
 } // namespace
 
-LoadedGeometry read_geometry(std::filesystem::path const& file, MeshOptions const& options,
-                             Monitor* monitor) {
+LoadedGeometry detail::make_geometry(MeshFile const& file) {
+  Reading const& reading = file.reading();
+  Mesh mesh = read_mesh(file);
+  if (mesh.cells.empty()) throw InputError("it has no triangles, polygons or volume elements");
+  select_groups(mesh, reading.options.physical_groups);
+  scale(mesh, reading.options);
+  std::vector<Index> used = nodes_in_use(mesh); // Users' tables have those of dropped facets too.
+  repair_facets(mesh);
+  std::set<std::string> told;
+  for (std::string const& notice : mesh.notices) {
+    if (told.insert(notice).second) notify(reading.monitor, file.path().string() + ": " + notice);
+  }
+  if (mesh.cells.empty()) throw InputError("none of its elements has any area");
+  Triangulation triangles(std::move(mesh));
+  Topology topology = inspect_and_repair(triangles, reading.monitor);
+  Surface surface = triangles.surface();
+  std::vector<SurfacePart> parts = parts_of(triangles);
+  return {{std::move(surface), std::move(topology)},
+          file_nodes(std::move(triangles), std::move(used)),
+          std::move(parts)};
+}
+
+void detail::validate(MeshOptions const& options) {
+  require_between("the scale (--scale)", options.scale, 1e-30, 1e30);
+  if (options.unit) metres_in(*options.unit);
+}
+
+LoadedGeometry read_geometry(fs::path const& file, MeshOptions const& options, Monitor* monitor) {
   Stage const timer(monitor, "read");
-  std::string const bytes = detail::read_file(file);
+  detail::validate(options);
+  // The two files of MSMS go by their common name.
+  fs::path const vertices = file.string() + ".vert";
+  std::error_code ignored;
+  fs::path const& path =
+      !fs::exists(file, ignored) && fs::exists(vertices, ignored) ? vertices : file;
+  std::string bytes = detail::read_file(path);
   try {
-    detail::Triangulation triangles(read_mesh(file, bytes, options));
-    Topology topology = detail::inspect_and_repair(triangles, monitor);
-    Surface surface = triangles.surface();
-    return {{std::move(surface), std::move(topology)}, file_nodes(std::move(triangles))};
+    detail::Reading reading{options, monitor};
+    reading.allowance.earn(bytes.size());
+    return detail::make_geometry({path, std::move(bytes), reading});
   } catch (InputError const& error) {
     throw InputError("{}: {}", file.string(), error.what());
   }

@@ -13,10 +13,15 @@ namespace kqbx {
 enum class UrchinKind { exact, paper_runs, paper_text };
 
 struct MeshOptions {
-  std::vector<std::string> physical_groups; // of a Gmsh file, by name or number; empty for all
+  std::vector<std::string> physical_groups; // the parts to take, by name or number; empty for all
   std::optional<double> cad_size;           // the largest element that Gmsh may make
   int cad_order = 4;
   UrchinKind urchins = UrchinKind::exact;
+  /// Elements to a full circle, or 0 for no such rule. Unless given it is 12, if Gmsh can do that.
+  std::optional<int> cad_curvature{};
+  /// That of all lengths, as in "m". STEP and IGES are converted to it, or else to millimetres.
+  std::optional<std::string> unit{};
+  double scale = 1; // of the lengths, after that
 };
 
 /// The nodes of a mesh file, at which users may give their data.
@@ -26,14 +31,22 @@ struct FileNodes {
   /// From a value for each of `positions`, those at the Vioreanu-Rokhlin nodes of the surface's
   /// own degree, element after element.
   std::function<std::vector<double>(std::vector<double> const&)> interpolate;
+  std::vector<std::int64_t> numbers{}; // of `positions`; empty if the file does not number them
+};
+
+/// A physical group, a solid, or another group of a file. An element may be in several, or in none.
+struct SurfacePart {
+  std::string name; // in UTF-8; its number if it has no other
+  std::optional<std::int64_t> number;
+  std::vector<Index> elements;
 };
 
 struct LoadedGeometry : Geometry {
   FileNodes file_nodes; // empty for a generated surface
+  std::vector<SurfacePart> parts{};
 };
 
-/// Reads Gmsh, .go3, STL, OBJ and PLY, and through Gmsh STEP, BREP and .geo. Repairs and flaws go
-/// to the monitor as notices. Degenerate and duplicated elements are errors.
+/// Reads any of the formats in docs/files.md. Repairs and flaws go to the monitor as notices.
 LoadedGeometry read_geometry(std::filesystem::path const& file, MeshOptions const& options = {},
                              Monitor* monitor = nullptr);
 

@@ -1,6 +1,9 @@
 #include <kqbx/io/surface_values.hpp>
 #include <kqbx/tree/area_query.hpp>
 
+#include <algorithm>
+#include <unordered_map>
+
 namespace kqbx {
 namespace {
 
@@ -48,12 +51,59 @@ template <class T> std::vector<T> used_of(FileNodes const& nodes, std::vector<T>
   return used;
 }
 
+/// The values of the used nodes, if the rows have their numbers and those of no other nodes. Where
+/// the mesh file gives no numbers, nodes are counted from 0 if a row says so, and otherwise from 1.
+std::optional<std::vector<Complex>> match_by_number(DataTable const& table, FileNodes const& own,
+                                                    std::filesystem::path const& file) {
+  std::unordered_map<std::int64_t, std::size_t> rows;
+  for (std::int64_t const number : table.nodes) {
+    if (!rows.emplace(number, rows.size()).second)
+      throw InputError("{}: it has two rows for the node {}", file.string(), number);
+  }
+  std::int64_t const base = rows.count(0) != 0 ? 0 : 1;
+  auto const row_of = [&](std::size_t node) {
+    return rows.find(own.numbers.empty() ? base + static_cast<std::int64_t>(node)
+                                         : own.numbers[node]);
+  };
+  std::size_t known = 0;
+  for (std::size_t node = 0; node < own.positions.size(); ++node)
+    known += row_of(node) != rows.end() ? 1 : 0;
+  if (known < rows.size()) return std::nullopt;
+  std::vector<Complex> values;
+  for (Index const node : own.used) {
+    if (row_of(node) == rows.end()) return std::nullopt;
+    values.push_back(table.values[row_of(node)->second]);
+  }
+  return values;
+}
+
+/// Numbers that are not the mesh file's have to count the rows, in any order.
+void sort_by_number(DataTable& table, std::filesystem::path const& file) {
+  auto const [low, high] = std::minmax_element(table.nodes.begin(), table.nodes.end());
+  if (*high - *low + 1 != static_cast<std::int64_t>(table.nodes.size())) {
+    throw InputError(
+        "{}: its {} node numbers, from {} to {}, are not those of the surface's nodes; to take "
+        "the rows in their order, leave that column out with --columns",
+        file.string(), table.nodes.size(), *low, *high);
+  }
+  std::vector<Complex> sorted(table.values.size());
+  for (std::size_t row = 0; row < sorted.size(); ++row)
+    sorted[table.nodes[row] - *low] = table.values[row];
+  table.values = std::move(sorted);
+}
+
 } // namespace
 
 SurfaceData read_surface_data(std::filesystem::path const& file, LoadedGeometry const& geometry,
-                              std::function<Stage1()> const& stage1, Monitor* monitor) {
-  DataTable const table = read_data(file, monitor);
+                              std::function<Stage1()> const& stage1, Monitor* monitor,
+                              ColumnNames const& columns) {
+  DataTable table = read_data(file, monitor, columns);
   FileNodes const& own = geometry.file_nodes;
+  if (!table.nodes.empty()) {
+    if (auto const values = match_by_number(table, own, file))
+      return from_file_nodes(geometry, *values);
+    sort_by_number(table, file);
+  }
   std::size_t const rows = table.values.size();
   if (table.positions.empty()) {
     if (rows == own.positions.size()) return from_file_nodes(geometry, used_of(own, table.values));

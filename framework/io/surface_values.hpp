@@ -8,8 +8,10 @@
 namespace kqbx {
 
 /// The table has values at the nodes of the mesh file, or else at those of stage1(), which is
-/// called only then. Rows with x, y and z may come in any order.
+/// called only then. Rows with x, y and z, or with the numbers of their nodes, may come in any
+/// order.
 SurfaceData read_surface_data(std::filesystem::path const& file, LoadedGeometry const& geometry,
-                              std::function<Stage1()> const& stage1, Monitor* monitor = nullptr);
+                              std::function<Stage1()> const& stage1, Monitor* monitor = nullptr,
+                              ColumnNames const& columns = {});
 
 } // namespace kqbx

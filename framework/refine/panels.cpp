@@ -2,6 +2,7 @@
 #include <kqbx/core/error.hpp>
 #include <kqbx/core/simd.hpp>
 #include <kqbx/geometry/nodes.hpp>
+#include <kqbx/refine/detail/endless_splits.hpp>
 #include <kqbx/refine/panels.hpp>
 #include <kqbx/tree/area_query.hpp>
 
@@ -189,13 +190,8 @@ Panels find_panels(Stage1 const& stage1, Array<Ball> const& balls, int qbx_order
   std::vector<Array<Use>> settled;
   for (Index depth = 0, first = 0; count(level) > 0; ++depth) {
     timer.progress(depth / (depth + 1.0));
-    if (depth > deepest_panel) {
-      Index const element = entry_of(level, 0).element;
-      throw InputError("stage-2 refinement cannot end: a centre lies on the surface near {}, in "
-                       "input element {}",
-                       to_string(element_location(elements, element)),
-                       entry_of(stage1.origins, element).element);
-    }
+    if (depth > deepest_panel) detail::refuse_centre_on_surface(stage1, entry_of(level, 0).element);
+    detail::require_few_patches(stage1, level, count(balls));
     auto const probes = probe(elements, level);
     if (depth == 0) uses = candidates(probes, balls, ladder);
     for_each(

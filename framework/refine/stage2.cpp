@@ -1,5 +1,6 @@
 #include <kqbx/core/error.hpp>
 #include <kqbx/geometry/detail/patch_sampler.hpp>
+#include <kqbx/refine/detail/endless_splits.hpp>
 #include <kqbx/refine/stage2.hpp>
 #include <kqbx/tree/area_query.hpp>
 
@@ -70,15 +71,12 @@ Patches refine_stage2(Stage1 const& stage1, Indices const& elements, Points cons
   Patches patches = gather(whole_elements(stage1.surface.size()), elements);
   for (Indices fresh = iota(count(patches)); count(fresh) > 0;) {
     timer.progress(1 - static_cast<double>(count(fresh)) / count(patches));
+    Patches const round = gather(patches, fresh);
+    detail::require_few_patches(stage1, round, count(centres));
     Indices const marked =
-        gather(fresh, crowded_patches(sampler, search, gather(patches, fresh), p.clearance_factor));
-    if (Indices const deep = deeper_than(patches, marked, deepest_patch); count(deep) > 0) {
-      Index const element = entry_of(patches, entry_of(deep, 0)).element;
-      throw InputError("stage-2 refinement cannot end: a centre lies on the surface near {}, in "
-                       "input element {}",
-                       to_string(element_location(stage1.surface.elements, element)),
-                       entry_of(stage1.origins, element).element);
-    }
+        gather(fresh, crowded_patches(sampler, search, round, p.clearance_factor));
+    if (Indices const deep = deeper_than(patches, marked, deepest_patch); count(deep) > 0)
+      detail::refuse_centre_on_surface(stage1, entry_of(patches, entry_of(deep, 0)).element);
     auto const next = split(patches, marked);
     patches = next.patches;
     fresh = next.children;

@@ -33,7 +33,7 @@ class CommandTest(unittest.TestCase):
             cwd=self.directory,
             env={**os.environ, **(environment or {})},
             capture_output=True,
-            text=True,
+            encoding="utf-8",
             check=False,
         )
         self.assertEqual(result.returncode, status, result.stderr + result.stdout[-3000:])

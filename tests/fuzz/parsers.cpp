@@ -1,9 +1,13 @@
 #include "parsers.hpp"
 
+#include "more_samples.hpp"
+
 #include <kqbx/geometry/triangle.hpp>
 #include <kqbx/io/detail/bodies.hpp>
-#include <kqbx/io/detail/inspection.hpp>
+#include <kqbx/io/detail/columns.hpp>
+#include <kqbx/io/detail/mesh_file.hpp>
 #include <kqbx/io/detail/raw_table.hpp>
+#include <kqbx/io/detail/units.hpp>
 #include <kqbx/io/grid.hpp>
 #include <kqbx/plugin/detail/stamp.hpp>
 #include <kqbx/plugin/entry.hpp>
@@ -88,18 +92,57 @@ std::string go3_sample() {
   return text;
 }
 
+std::string node_table_sample() {
+  std::string text = "x,y,z,nx,ny,nz,weight\n";
+  TriangleRule const rule = vioreanu_rokhlin(2);
+  for (std::size_t i = 0; i < rule.nodes.size(); ++i)
+    text += fmt::format("{},{},0,0,0,1,{}\n", rule.nodes[i].u, rule.nodes[i].v, rule.weights[i]);
+  return text;
+}
+
 std::string npy_sample(std::string const& type, std::string const& rest) {
   std::string const header = "{'descr': '" + type + "', 'fortran_order': " + rest + ", }\n";
   return std::string("\x93NUMPY\1") + '\0' + static_cast<char>(header.size()) + '\0' + header +
          raw<double>({1, 2, 3, 4, 5, 6});
 }
 
-/// With the checks and repairs that follow a reader.
-template <class Read> auto surface_parser(Read read) {
-  return [read](std::string_view bytes) {
-    detail::Triangulation triangles(read(bytes));
-    detail::inspect_and_repair(triangles, nullptr);
-  };
+/// With the checks and repairs that follow a reader. The file lies in no folder, so it has no
+/// companions, and it never goes to the Gmsh program.
+void parse_surface(std::string const& name, std::string_view bytes) {
+  detail::Reading reading{};
+  if (bytes.find("\"a\"") != std::string_view::npos) reading.options.physical_groups = {"a"};
+  detail::MeshFile const file("/nowhere/" + name, std::string(bytes), reading);
+  if (!is_for_gmsh_program(file)) make_geometry(file);
+}
+
+auto surface_parser(std::string const& name) {
+  return [name](std::string_view bytes) { parse_surface(name, bytes); };
+}
+
+/// The two files are parted by a bar.
+void parse_msms(std::string_view bytes) {
+  std::size_t const bar = std::min(bytes.find('|'), bytes.size());
+  detail::Reading reading{};
+  reading.companions["/nowhere/a.face"] = bytes.substr(std::min(bar + 1, bytes.size()));
+  detail::read_msms({"/nowhere/a.vert", std::string(bytes.substr(0, bar)), reading});
+}
+
+void parse_openmeeg_list(std::string_view bytes) {
+  detail::Reading reading{};
+  reading.companions["/nowhere/a.tri"] = tri_samples()[0];
+  detail::read_openmeeg_list({"/nowhere/a.geom", std::string(bytes), reading});
+}
+
+void parse_header(std::string_view bytes) {
+  detail::RawTable const table = detail::parse_table(bytes);
+  if (table.rows() == 0) return;
+  table.columns == 3 ? detail::columns_of_targets(table) : detail::columns_of_data(table);
+}
+
+void parse_units(std::string_view text) {
+  auto const step = detail::unit_of_step(text);
+  auto const iges = detail::unit_of_iges(text);
+  detail::metres_in(step.value_or(iges.value_or("the ")).substr(4));
 }
 
 void parse_kernel_name(std::string_view text) {
@@ -119,21 +162,33 @@ void parse_kernel_name(std::string_view text) {
 
 std::vector<Parser> all_parsers() {
   using namespace std::string_literals;
-  auto const gmsh = [](std::string_view bytes) {
-    return detail::read_gmsh(
-        bytes,
-        std::vector<std::string>(bytes.find("\"a\"") == std::string_view::npos ? 0 : 1, "a"));
-  };
   return {
-      {"gmsh", surface_parser(gmsh), gmsh_samples()},
-      {"go3", surface_parser(detail::read_go3), {go3_sample()}},
-      {"stl", surface_parser(detail::read_stl), stl_samples()},
+      {"gmsh", surface_parser("a.msh"), gmsh_samples()},
+      {"gmsh-volumes", surface_parser("a.msh"), gmsh_volume_samples()},
+      {"go3", surface_parser("a.go3"), {go3_sample()}},
+      {"stl", surface_parser("a.stl"), stl_samples()},
       {"obj",
-       surface_parser(detail::read_obj),
-       {"# c\nv 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nvn 0 0 1\nf 1 3 2\nf 1/1 2/1 4/1\nf -4//1 -1//1 "
-        "-2//1\nf 2 3 4\n",
+       surface_parser("a.obj"),
+       {"# c\nv 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nvn 0 0 1\no b\nf 1 3 2\ng c d\nf 1/1 2/1 4/1\nf "
+        "-4//1 -1//1 "
+        "-2//1\nf 2 3 4\nf 4 3 2 2\n",
         "v 2 0 0\nv 2 1 0\nv 1 1 0\nv 1 2 0\nv 0 2 0\nv 0 0 0\nf 1 2 3 4 5 6\n"}},
-      {"ply", surface_parser(detail::read_ply), ply_samples()},
+      {"ply", surface_parser("a.ply"), ply_samples()},
+      {"vtk", surface_parser("a.vtk"), legacy_vtk_samples()},
+      {"vtk-xml", surface_parser("a.vtu"), xml_vtk_samples()},
+      {"off", surface_parser("a.off"), off_samples()},
+      {"medit", surface_parser("a.mesh"), medit_samples()},
+      {"tri", surface_parser("a.tri"), tri_samples()},
+      {"msms", parse_msms, msms_samples()},
+      {"openmeeg",
+       parse_openmeeg_list,
+       {"# Domain Description 1.1\nMesh b: \"a.tri\"\n", "a.tri\n"}},
+      {"fastcap", surface_parser("a.lst"), fastcap_samples()},
+      {"patran", surface_parser("a.neu"), patran_samples()},
+      {"nodes", surface_parser("a.csv"), {node_table_sample()}},
+      {"packed", surface_parser("a.off.gz"), packed_samples()},
+      {"units", parse_units, unit_samples()},
+      {"header", parse_header, {"z_m,y [m],X\n1,2,3\n", "node;u_re;u_im;f (Hz)\n1;2;3;4\n"}},
       {"npy",
        detail::parse_npy,
        {npy_sample("<f8", "False, 'shape': (2, 3)"), npy_sample(">c16", "True, 'shape': (3,)")}},

@@ -19,6 +19,21 @@ template <class Number> std::optional<Number> parse_whole(std::string_view text)
   return value;
 }
 
+/// The bytes of the first character in UTF-8, or 0 if they are none.
+std::size_t character_length(std::string_view text) {
+  auto const byte = [&](std::size_t i) { return static_cast<unsigned char>(text[i]); };
+  if (byte(0) < 0x80) return 1;
+  std::size_t const length = byte(0) < 0xE0 ? 2 : byte(0) < 0xF0 ? 3 : 4;
+  if (byte(0) < 0xC2 || byte(0) > 0xF4 || text.size() < length) return 0;
+  // These ranges leave out long forms of short codes, surrogates, and codes beyond Unicode.
+  unsigned const low = byte(0) == 0xE0 ? 0xA0 : byte(0) == 0xF0 ? 0x90 : 0x80;
+  unsigned const high = byte(0) == 0xED ? 0x9F : byte(0) == 0xF4 ? 0x8F : 0xBF;
+  for (std::size_t i = 1; i < length; ++i) {
+    if (byte(i) < (i == 1 ? low : 0x80) || byte(i) > (i == 1 ? high : 0xBF)) return 0;
+  }
+  return length;
+}
+
 } // namespace
 
 std::string read_file(std::filesystem::path const& path) {
@@ -60,12 +75,31 @@ std::vector<std::string_view> split_at(std::string_view text, char separator) {
   return pieces;
 }
 
+std::string to_utf8(std::string_view text) {
+  std::size_t at = 0;
+  while (at < text.size() && character_length(text.substr(at)) > 0)
+    at += character_length(text.substr(at));
+  if (at == text.size()) return std::string(text);
+  std::string wide;
+  for (unsigned char const c : text) {
+    if (c >= 0x80) wide += static_cast<char>(0xC0U | c >> 6U);
+    wide += static_cast<char>(c >= 0x80 ? 0x80U | (c & 63U) : c);
+  }
+  return wide;
+}
+
 std::string excerpt(std::string_view text) {
-  constexpr std::size_t longest = 40;
-  std::string start(text.substr(0, longest));
-  std::replace_if(
-      start.begin(), start.end(), [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
-  return text.size() > longest ? start + "..." : start;
+  constexpr int longest = 40;
+  std::string start;
+  for (int characters = 0; characters < longest && !text.empty(); ++characters) {
+    std::size_t const length = character_length(text);
+    bool const is_control = length == 1
+                                ? text[0] < ' ' || text[0] > '~'
+                                : text.substr(0, 2) >= "\xC2\x80" && text.substr(0, 2) < "\xC2\xA0";
+    start += length == 0 || is_control ? "?" : text.substr(0, length);
+    text.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+  return text.empty() ? start : start + "...";
 }
 
 std::string csv_field(std::string_view text) {

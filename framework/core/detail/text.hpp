@@ -13,6 +13,11 @@ namespace kqbx::detail {
 std::string read_file(std::filesystem::path const& path);
 
 std::string_view trim(std::string_view text);
+inline bool begins_with(std::string_view text, std::string_view start) {
+  return text.substr(0, start.size()) == start;
+}
+/// The text itself if it is UTF-8. Otherwise it is taken for Latin-1.
+std::string to_utf8(std::string_view text);
 std::string lower_case(std::string_view text);
 /// Empty pieces are kept.
 std::vector<std::string_view> split_at(std::string_view text, char separator);

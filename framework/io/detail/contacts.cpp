@@ -1,5 +1,6 @@
 // Where parts of a surface lie relative to each other: contacts and nesting.
 #include <kqbx/geometry/nodes.hpp>
+#include <kqbx/io/detail/facet_tree.hpp>
 #include <kqbx/io/detail/inspection.hpp>
 #include <kqbx/refine/closest_point.hpp>
 #include <kqbx/tree/area_query.hpp>
@@ -8,34 +9,6 @@
 
 namespace kqbx::detail {
 namespace {
-
-struct Facet {
-  Index element = 0;
-  Vec3 corners[3];
-
-  KOKKOS_INLINE_FUNCTION Ball bounds() const {
-    Vec3 const middle = (1.0 / 3) * (corners[0] + corners[1] + corners[2]);
-    return {middle,
-            1.001 * math::max(norm(corners[0] - middle),
-                              math::max(norm(corners[1] - middle), norm(corners[2] - middle)))};
-  }
-
-  /// Whether the segment from a to b passes through the facet or ends on it.
-  KOKKOS_INLINE_FUNCTION bool meets(Vec3 const& a, Vec3 const& b, Vec3& where) const {
-    constexpr double slack = 1e-9;
-    Vec3 const du = corners[1] - corners[0];
-    Vec3 const dv = corners[2] - corners[0];
-    Vec3 const normal = cross(du, dv);
-    double const from = dot(a - corners[0], normal);
-    double const to = dot(b - corners[0], normal);
-    if (math::fabs(from - to) <= 1e-6 * norm(normal) * norm(b - a)) return false;
-    double const t = from / (from - to);
-    where = a + t * (b - a);
-    double const u = dot(cross(where - corners[0], dv), normal) / dot(normal, normal);
-    double const v = dot(cross(du, where - corners[0]), normal) / dot(normal, normal);
-    return t >= -slack && t <= 1 + slack && u >= -slack && v >= -slack && u + v <= 1 + slack;
-  }
-};
 
 Array<Facet> facets_of(Elements const& elements) {
   Patches const patches = split_all(whole_elements(elements.size()), elements.degree > 1 ? 1 : 0);
@@ -50,36 +23,42 @@ Array<Facet> facets_of(Elements const& elements) {
 }
 
 /// `vertices` holds those of each element, hanging ones included.
-Array<Vec3> crossings(Array<Facet> const& facets, Csr<Index> const& vertices) {
-  auto const bounds = generate<Ball>(
-      "kqbx::contacts::bounds", count(facets),
-      KOKKOS_LAMBDA(Index i) { return facets(i).bounds(); });
-  PointSearch const search(centres_of(bounds));
+Array<Vec3> crossings(FacetTree const& tree, Csr<Index> const& vertices) {
   return build_csr<Vec3>(
-             "kqbx::contacts::crossings", count(facets),
+             "kqbx::contacts::crossings", count(tree.facets),
              KOKKOS_LAMBDA(Index i, RowWriter<Vec3> & row) {
-               Facet const& own = facets(i);
-               // The larger of two facets finds the smaller.
-               search.for_each_in(
-                   {bounds(i).centre, 2 * bounds(i).radius}, [&](Index j, Vec3 const& middle) {
-                     if (row.size > 0 || bounds(j).radius > bounds(i).radius ||
-                         norm(middle - bounds(i).centre) > bounds(i).radius + bounds(j).radius)
-                       return;
-                     Facet const& other = facets(j);
-                     for (Index const v : vertices.row(own.element)) {
-                       for (Index const w : vertices.row(other.element)) {
-                         if (v == w) return;
-                       }
-                     }
-                     Vec3 where;
-                     for (int k = 0; k < 3 && row.size == 0; ++k) {
-                       if (own.meets(other.corners[k], other.corners[(k + 1) % 3], where) ||
-                           other.meets(own.corners[k], own.corners[(k + 1) % 3], where))
-                         row.add(where);
-                     }
-                   });
+               Facet const& own = tree.facets(i);
+               tree.for_each_later_nearby(i, [&](Facet const& other) {
+                 for (Index const v : vertices.row(own.element)) {
+                   for (Index const w : vertices.row(other.element)) {
+                     if (v == w) return true;
+                   }
+                 }
+                 Vec3 where;
+                 for (int k = 0; k < 3 && row.size == 0; ++k) {
+                   if (own.meets(other.corners[k], other.corners[(k + 1) % 3], where) ||
+                       other.meets(own.corners[k], own.corners[(k + 1) % 3], where))
+                     row.add(where);
+                 }
+                 return row.size == 0;
+               });
              })
       .entries;
+}
+
+/// [element], the vertex of it that has the most elements, if those are very many.
+std::vector<std::optional<Hub>> hubs_of(Adjacency const& a) {
+  constexpr Index many = 32;
+  std::vector<Index> uses(a.corners.size());
+  for (Index const vertex : a.vertex_of) ++uses[vertex];
+  std::vector<std::optional<Hub>> hubs(a.corners.size() / 3);
+  for (std::size_t e = 0; e < hubs.size(); ++e) {
+    Index const busiest =
+        std::max({a.vertex_of[3 * e], a.vertex_of[3 * e + 1], a.vertex_of[3 * e + 2]},
+                 [&](Index v, Index w) { return std::pair(uses[v], v) < std::pair(uses[w], w); });
+    if (uses[busiest] > many) hubs[e] = {busiest, a.corners[busiest]};
+  }
+  return hubs;
 }
 
 Csr<Index> element_vertices(Adjacency const& a) {
@@ -137,7 +116,9 @@ Elements subset(Elements const& elements, std::vector<Index> const& which) {
 
 Finding find_contacts(Elements const& elements, Adjacency const& adjacency) {
   Finding contacts = pinched_vertices(adjacency);
-  for (Vec3 const& where : to_vector(crossings(facets_of(elements), element_vertices(adjacency))))
+  for (Vec3 const& where :
+       to_vector(crossings(make_facet_tree(to_vector(facets_of(elements)), hubs_of(adjacency)),
+                           element_vertices(adjacency))))
     contacts.add(where);
   return contacts;
 }
@@ -145,15 +126,16 @@ Finding find_contacts(Elements const& elements, Adjacency const& adjacency) {
 void find_nesting(Elements const& elements, Topology& topology) {
   std::size_t const n = topology.components.size();
   std::vector<std::vector<Index>> members(n);
-  std::vector<Ball> bounds(n);
   std::vector<Place> firsts;
   for (Index e = 0; e < elements.size(); ++e) members[topology.component_of[e]].push_back(e);
   firsts.reserve(n);
   for (auto const& own : members) firsts.push_back({own[0], {1.0 / 3, 1.0 / 3}});
   std::vector<Ball> probes;
   for (auto const& frame : frames_at(elements, firsts)) probes.push_back({frame.position, 0});
+  std::vector<Ball> bounds = probes;
   for (Facet const& facet : to_vector(facets_of(elements))) {
     Index const c = topology.component_of[facet.element];
+    if (!topology.components[c].closed) continue;
     bounds[c] = {probes[c].centre,
                  std::max(bounds[c].radius, norm(facet.bounds().centre - probes[c].centre) +
                                                 2 * facet.bounds().radius)};

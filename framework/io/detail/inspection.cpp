@@ -1,6 +1,7 @@
 #include <kqbx/core/error.hpp>
 #include <kqbx/geometry/nodes.hpp>
 #include <kqbx/io/detail/inspection.hpp>
+#include <kqbx/io/detail/repairs.hpp>
 
 #include <algorithm>
 #include <array>
@@ -10,13 +11,24 @@ namespace {
 
 constexpr double sharp_angle = 25; // degrees
 
-void require_nondegenerate(Triangulation const& triangles, Elements const& elements) {
+/// The triangles' elements, after those that fold have been straightened.
+Elements unfolded_elements(Triangulation& triangles, Monitor* monitor) {
+  Elements elements = triangles.surface().elements;
   Indices const bad = degenerate_elements(elements);
-  if (count(bad) == 0) return;
-  throw InputError("element {}, near {}, is degenerate: it has no area somewhere, or folds over{}",
-                   triangles.label(entry_of(bad, 0)),
-                   to_string(element_location(elements, entry_of(bad, 0))),
-                   count(bad) > 1 ? fmt::format(" (and so do {} more)", count(bad) - 1) : "");
+  if (count(bad) == 0) return elements;
+  Mesh mesh = triangles.mesh();
+  mesh.notices.clear();
+  straighten_folded_cells(mesh);
+  if (mesh.notices.empty()) {
+    throw InputError(
+        "element {}, near {}, is degenerate: it has no area somewhere, or folds over{}; "
+        "mesh it more finely, or at a lower order",
+        triangles.label(entry_of(bad, 0)), to_string(element_location(elements, entry_of(bad, 0))),
+        count(bad) > 1 ? fmt::format(" (and so do {} more)", count(bad) - 1) : "");
+  }
+  notify(monitor, mesh.notices[0]);
+  triangles = Triangulation(std::move(mesh));
+  return triangles.surface().elements;
 }
 
 void require_distinct(Triangulation const& triangles, Elements const& elements,
@@ -89,12 +101,10 @@ void classify_edges(Elements const& elements, Adjacency const& a, std::vector<bo
     }
     (run.size() == 1 ? topology.boundary_edges : topology.branching_edges).add(where);
     // Two bodies that share an edge are closed all the same: each has it twice.
-    for (Index i = run.begin; i < run.end; ++i) {
-      Index const own = topology.component_of[a.edges[i].element];
-      auto const same =
-          std::count_if(&a.edges[run.begin], &a.edges[run.end - 1] + 1,
-                        [&](Edge const& e) { return topology.component_of[e.element] == own; });
-      if (same % 2 == 1) topology.components[own].closed = false;
+    std::map<Index, int> uses;
+    for (Index i = run.begin; i < run.end; ++i) ++uses[topology.component_of[a.edges[i].element]];
+    for (auto const& [component, times] : uses) {
+      if (times % 2 == 1) topology.components[component].closed = false;
     }
   }
 }
@@ -169,11 +179,8 @@ void report(Topology const& topology, Finding const& merged, Finding const& turn
 } // namespace
 
 Topology inspect_and_repair(Triangulation& triangles, Monitor* monitor) {
-  Elements const elements = triangles.surface().elements;
-  require_nondegenerate(triangles, elements);
-  // Without nodes on their edges, elements meet only as closely as they are resolved.
-  bool const interior_nodes = triangles.mesh().cells[0].type.shape == CellShape::nodal_triangle;
-  Adjacency const a = find_adjacency(elements, interior_nodes ? 0.1 : 1e-3);
+  Elements const elements = unfolded_elements(triangles, monitor);
+  Adjacency const a = find_adjacency(elements, triangles.mesh().has_gaps ? 0.1 : 1e-3);
   require_distinct(triangles, elements, a);
 
   Finding merged;

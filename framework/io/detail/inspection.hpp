@@ -6,7 +6,8 @@
 
 namespace kqbx::detail {
 
-/// Merges vertices, turns the triangles outward, and tells the monitor what it did and found.
+/// Straightens folds, merges vertices, turns the triangles outward, and tells the monitor what it
+/// did and found.
 Topology inspect_and_repair(Triangulation& triangles, Monitor* monitor);
 
 /// The places where elements with no vertex in common meet, and the vertices at which the surface

@@ -10,10 +10,6 @@
 
 namespace kqbx::detail {
 
-enum class Role { x, y, z, real, imaginary, value, other, unknown };
-/// What a column of this name holds. `other` is for columns that are known not to hold data.
-Role role_of(std::string_view name);
-
 struct RawTable {
   std::vector<std::string> names; // empty if there is no header
   std::size_t columns = 0;
@@ -31,7 +27,7 @@ struct RawTable {
   }
 };
 
-/// Tells the two apart by their content.
+/// Tells the two apart by their content. Either may be packed with gzip or xz.
 RawTable parse_table(std::string_view bytes);
 RawTable parse_npy(std::string_view bytes);
 RawTable parse_text_table(std::string_view bytes);

@@ -2,6 +2,7 @@
 // two things, it is refused.
 #include <kqbx/core/detail/text.hpp>
 #include <kqbx/core/error.hpp>
+#include <kqbx/io/detail/column_names.hpp>
 #include <kqbx/io/detail/raw_table.hpp>
 
 #include <algorithm>
@@ -64,9 +65,18 @@ std::size_t numbers_in(Fields const& fields) {
                        [](std::string const& field) { return to_number(field).has_value(); });
 }
 
+/// Those by which a line is known to be a header, wherever it stands.
 std::size_t known_names_in(Fields const& fields) {
   return std::count_if(fields.begin(), fields.end(), [](std::string const& field) {
-    return role_of(field) != Role::unknown && !field.empty();
+    Meaning const meaning = meaning_of(field);
+    return meaning.is_whole_name && meaning.role != Role::angle && !field.empty();
+  });
+}
+
+/// Those that say anything. A title may have such words too, so they count only if the line fits.
+std::size_t telling_names_in(Fields const& fields) {
+  return std::count_if(fields.begin(), fields.end(), [](std::string const& field) {
+    return meaning_of(field).role != Role::unknown && !field.empty();
   });
 }
 
@@ -83,7 +93,7 @@ char find_separator(std::vector<Line> const& lines) {
       auto const numbers = static_cast<std::ptrdiff_t>(numbers_in(fields));
       auto const others = static_cast<std::ptrdiff_t>(fields.size()) - numbers;
       // One name above the rows leaves their commas no other part than that of decimal marks.
-      if (separator == ',' && fields.size() == 1 && role_of(fields[0]) == Role::value &&
+      if (separator == ',' && fields.size() == 1 && meaning_of(fields[0]).role == Role::value &&
           lines[i].text.find_first_of(",; \t") == std::string_view::npos) {
         score = -1;
         break;
@@ -163,11 +173,16 @@ private:
         if (lines_[i].is_comment && names.size() != width)
           names = header_fields(lines_[i].text, other);
       }
-      std::size_t const known = known_names_in(names);
+      // A row of units may stand between the header and the numbers.
+      bool const is_near = first - i <= 2 && names.size() == width;
+      bool const is_next = i + 1 == first && !lines_[i].is_comment;
+      std::size_t const known = is_near && (is_next || telling_names_in(names) > 1)
+                                    ? telling_names_in(names)
+                                    : known_names_in(names);
       bool const fits =
           names.size() == width && (known > 0 || (!lines_[i].is_comment && i + 1 == first));
       bool const is_header = lines_[i].is_comment ? fits && 2 * known >= width : fits || known >= 2;
-      if (is_header && (table_.names.empty() || known > known_names_in(table_.names))) {
+      if (is_header && (table_.names.empty() || known > telling_names_in(table_.names))) {
         skipped += table_.names.empty() ? 0 : 1;
         table_.names = names;
       } else if (!lines_[i].is_comment) {

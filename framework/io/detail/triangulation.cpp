@@ -10,29 +10,6 @@ namespace {
 
 using Weights = std::vector<double>; // [triangle's node][cell's node]
 
-/// Gmsh's nodes of a quadrilateral: the corners, the edges, and then the quadrilateral inside.
-std::vector<std::array<int, 2>> quadrilateral_lattice(int order) {
-  std::vector<std::array<int, 2>> nodes;
-  for (int low = 0, high = order; low <= high; ++low, --high) {
-    nodes.push_back({low, low});
-    if (low == high) break;
-    nodes.insert(nodes.end(), {{high, low}, {high, high}, {low, high}});
-    for (int i = low + 1; i < high; ++i) nodes.push_back({i, low});
-    for (int i = low + 1; i < high; ++i) nodes.push_back({high, i});
-    for (int i = high - 1; i > low; --i) nodes.push_back({i, high});
-    for (int i = high - 1; i > low; --i) nodes.push_back({low, i});
-  }
-  return nodes;
-}
-
-double lagrange(int order, int node, double t) {
-  double value = 1;
-  for (int other = 0; other <= order; ++other) {
-    if (other != node) value *= (order * t - other) / (node - other);
-  }
-  return value;
-}
-
 Weights quadrilateral_weights(CellType const& type, std::vector<Uv> const& places) {
   Weights weights;
   for (Uv const& at : places) {

@@ -13,6 +13,7 @@ public:
   Mesh const& mesh() const { return mesh_; }
   std::size_t size() const { return triangles_.size(); }
   int degree() const { return degree_; }
+  std::size_t cell_of(Index triangle) const { return triangles_[triangle].cell; }
   std::int64_t label(Index triangle) const { return mesh_.cells[triangles_[triangle].cell].label; }
   void turn_over(Index triangle) { triangles_[triangle].turned = !triangles_[triangle].turned; }
   /// Moves the corners of flat triangles; corner k of triangle t is number 3 t + k.

@@ -1,9 +1,22 @@
 #include <kqbx/geometry/triangle.hpp>
 #include <kqbx/io/detail/vtu_file.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace kqbx::detail {
+namespace {
+
+std::string field_data(VtuNotes const& notes) {
+  std::string xml;
+  for (auto const& [name, numbers] : notes.fields) {
+    xml += fmt::format("<DataArray type=\"Int64\" Name=\"{}\" NumberOfTuples=\"{}\" "
+                       "format=\"ascii\">{}</DataArray>\n",
+                       escape_markup(name), numbers.size(), fmt::join(numbers, " "));
+  }
+  return xml.empty() ? xml : "<FieldData>\n" + xml + "</FieldData>\n";
+}
+
+} // namespace
 
 VtuCells vertex_cells(Offset points) {
   return {1, 1, points, [](Offset cell, int) { return cell; }};
@@ -21,9 +34,11 @@ VtuCells grid_cells(Grid const& grid) {
     stride *= axis.size;
     size *= std::max(axis.size - 1, 1);
   }
-  constexpr std::array<std::uint8_t, 4> types{1, 3, 8, 11}; // vertex, line, pixel, voxel
+  constexpr std::array<std::uint8_t, 4> types{1, 3, 9,
+                                              12}; // vertex, line, quadrilateral, hexahedron
   return {types.at(axes.size()), 1 << axes.size(), size, [axes](Offset cell, int corner) {
             Offset point = 0;
+            corner ^= corner / 2 % 2; // They go round each face.
             for (Axis const& axis : axes) {
               point += (cell % axis.cells + corner % 2) * axis.stride;
               cell /= axis.cells;
@@ -50,7 +65,7 @@ template <class T, class Entry> void VtuFile::write_array(Offset size, Entry con
 }
 
 VtuFile::VtuFile(std::filesystem::path const& path, Offset points, VtuCells const& cells,
-                 std::vector<std::string> const& names)
+                 std::vector<std::string> const& names, VtuNotes const& notes)
     : file_(path) {
   std::size_t end = 0;
   std::vector<std::size_t> starts;
@@ -65,14 +80,17 @@ VtuFile::VtuFile(std::filesystem::path const& path, Offset points, VtuCells cons
   std::string xml = fmt::format(
       "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" "
       "byte_order=\"{}\" header_type=\"UInt64\">\n"
-      "<UnstructuredGrid>\n<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Cells>\n",
-      __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "BigEndian" : "LittleEndian", points, cells.size);
+      "<UnstructuredGrid>\n{}<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Cells>\n",
+      __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "BigEndian" : "LittleEndian", field_data(notes),
+      points, cells.size);
   xml += declare("Int64", "connectivity", 1, 8 * cells.size * cells.nodes);
   xml += declare("Int64", "offsets", 1, 8 * cells.size);
   xml += declare("UInt8", "types", 1, cells.size);
+  xml += "</Cells>\n";
+  if (!notes.parts.empty())
+    xml += "<CellData>\n" + declare("Int32", "part", 1, 4 * cells.size) + "</CellData>\n";
   starts.clear();
-  xml += "</Cells>\n<Points>\n" + declare("Float64", "Points", 3, 24 * points) +
-         "</Points>\n<PointData>\n";
+  xml += "<Points>\n" + declare("Float64", "Points", 3, 24 * points) + "</Points>\n<PointData>\n";
   for (std::string const& name : names) xml += declare("Float64", name, 1, 8 * points);
   xml += "</PointData>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_";
 
@@ -82,6 +100,8 @@ VtuFile::VtuFile(std::filesystem::path const& path, Offset points, VtuCells cons
   });
   write_array<Offset>(cells.size, [&](Offset i) { return (i + 1) * cells.nodes; });
   write_array<std::uint8_t>(cells.size, [&](Offset) { return cells.type; });
+  if (!notes.parts.empty())
+    write_array<std::int32_t>(cells.size, [&](Offset i) { return notes.parts[i]; });
   for (std::size_t const start : starts) {
     file_.seek(xml.size() + start);
     file_.write(bytes_of(std::array<Offset, 1>{(cursors_.empty() ? 24 : 8) * points}));

@@ -21,10 +21,16 @@ VtuCells grid_cells(Grid const& grid);
 /// Each element has points of its own, at triangle_lattice(degree).
 VtuCells lagrange_triangles(Index elements, int degree);
 
+/// What a surface keeps besides its cells.
+struct VtuNotes {
+  std::vector<std::int32_t> parts; // [cell]; empty if there are none
+  std::vector<std::pair<std::string, std::vector<std::int64_t>>> fields;
+};
+
 class VtuFile {
 public:
   VtuFile(std::filesystem::path const& path, Offset points, VtuCells const& cells,
-          std::vector<std::string> const& names);
+          std::vector<std::string> const& names, VtuNotes const& notes = {});
 
   /// Each row has x, y, z and then a value for each name.
   void append(std::vector<double> const& rows);

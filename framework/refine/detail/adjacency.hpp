@@ -30,7 +30,8 @@ struct Adjacency {
   std::vector<Range> coincident; // the runs of edges with one key
 };
 
-/// Corners are one vertex if they are within `tolerance` times the shortest edge of each.
+/// Corners in one place are one vertex. So are two vertices that each have an edge with no partner,
+/// if they are within `tolerance` times the shortest edge of each.
 Adjacency find_adjacency(Elements const& elements, double tolerance);
 
 /// [point], the first point that it is one with. Two are one if each is within the other's ball.

@@ -1,15 +1,22 @@
 // The format of fmm3dbie: the degree, the number of patches, and twelve blocks of values at all
 // Vioreanu-Rokhlin nodes: the position, its two derivatives and the normal, each as x, y, z.
 #include <kqbx/io/detail/cursor.hpp>
-#include <kqbx/io/detail/mesh.hpp>
+#include <kqbx/io/detail/mesh_file.hpp>
 
 #include <numeric>
 
 namespace kqbx::detail {
 
-Mesh read_go3(std::string_view bytes) {
+// Two integers, each on a line of its own.
+bool is_go3(MeshFile const& file) {
+  auto const lines = split_at(file.text().substr(0, 400), '\n');
+  return lines.size() > 2 && parse_integer(lines[0]) && parse_integer(lines[1]) &&
+         parse_real(lines[2]);
+}
+
+Mesh read_go3(MeshFile const& file) {
   constexpr std::size_t blocks = 12;
-  Cursor in(bytes);
+  Cursor in(file.text());
   std::int64_t const degree = in.number<int>();
   if (degree < 1 || degree > max_node_degree)
     in.fail(fmt::format("the degree is {}, but must be between 1 and {}", degree, max_node_degree));
@@ -33,6 +40,7 @@ Mesh read_go3(std::string_view bytes) {
     mesh.cells.push_back({type, p * per_patch, static_cast<std::int64_t>(p + 1)});
   mesh.cell_nodes.resize(n);
   std::iota(mesh.cell_nodes.begin(), mesh.cell_nodes.end(), 0);
+  mesh.has_gaps = true;
   return mesh;
 }
 
