@@ -51,7 +51,7 @@ public:
 
 private:
   Registry registry() const {
-    Registry const installed = Registry::with_installed_plugins();
+    Registry installed = Registry::with_installed_plugins();
     if (fault_ == 0) return installed;
     Registry seeded;
     for (auto [name, entry] : installed.entries()) {

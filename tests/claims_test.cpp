@@ -192,7 +192,9 @@ TEST(SlowClaims, RatesOfConvergence) {
     EXPECT_THAT(failures, has_failed(fmt::format("truncation rate at p_qbx = {}", order)));
 
   SeededStudy quadrature("refinement", "quadrature");
-  quadrature.with([](Parameters& p) { p.refinement.quadrature_degree = 4 + p.refinement.quadrature_degree / 5; });
+  quadrature.with([](Parameters& p) {
+    p.refinement.quadrature_degree = 4 + p.refinement.quadrature_degree / 5;
+  });
   EXPECT_THAT(quadrature.failures(), has_failed("quadrature error"));
   quadrature.with([](Parameters& p) { p.refinement.quadrature_degree = 5; });
   EXPECT_THAT(quadrature.failures(), has_same_runs("quadrature error"));
@@ -228,13 +230,10 @@ TEST(SlowClaims, Tolerance) {
   study.options.problems = {1, 1};
   study.options.adjust = [](Parameters& p) { p.refinement.max_elements = 1; };
   EXPECT_THAT(study.failures(), has_failed("an exception"));
-  study.options.adjust = [](Parameters& p) {
-    p.refinement.target_degree = 2;
-    p.refinement.shape_tolerance = p.refinement.max_stretch = 1;
-    p.refinement.max_elements = 80;
-  };
-  EXPECT_THAT(study.failures(), has_failed("with status 3"));
-  study.options.adjust = [](Parameters& p) { p.refinement.target_degree = 9; };
+  study.options.adjust = [](Parameters& p) { p.qbx_order = 1; };
+  EXPECT_THAT(study.failures(),
+              testing::AllOf(has_failed("with status 3"), testing::Not(HasSubstr("median"))));
+  study.options.adjust = [](Parameters& p) { p.qbx_order = 10; };
   EXPECT_THAT(study.failures(), has_failed("median"));
 }
 

@@ -29,12 +29,14 @@ std::string parts_in(LoadedGeometry const& geometry) {
 TEST(Formats, AllGiveTheSameSurface) {
   for (Samples const& samples :
        {gmsh_volume_samples(), legacy_vtk_samples(), xml_vtk_samples(), off_samples(),
-        medit_samples(), tri_samples(), fastcap_samples(), patran_samples(), packed_samples()}) {
+        medit_samples(), fastcap_samples(), patran_samples(), packed_samples()}) {
     for (std::string const& sample : samples) {
       SCOPED_TRACE(sample);
-      expect_corner(read_geometry(TemporaryFile(sample, ".tri").path()));
+      expect_corner(read_mesh(sample));
     }
   }
+  for (std::string const& sample : tri_samples())
+    expect_corner(read_geometry(TemporaryFile(sample, ".tri").path()));
 }
 
 TEST(Formats, KeepTheirGroupsAsParts) {
@@ -76,9 +78,8 @@ TEST(Formats, AListStaysInItsFolder) {
   for (std::string const name : {"/dev/zero", "../a.qui", "a/../../b"})
     EXPECT_THAT(error_of([&] { read_mesh("C " + name + " 1 0 0 0\n"); }),
                 HasSubstr("its own folder"));
-  EXPECT_THAT(
-      error_of([] { read_mesh("C a 1 0 0 0\nEnd\nFile a\nC a 1 0 0 0\nC kqbx-none 1 0 0 0\n"); }),
-      HasSubstr("may not name another list"));
+  EXPECT_THAT(error_of([] { read_mesh("C a 1 0 0 0\nEnd\nFile a\nC a 1 0 0 0\n"); }),
+              HasSubstr("may not name another list"));
 }
 
 TEST(Repairs, AFacetWithoutAreaLeavesNoHole) {

@@ -98,7 +98,7 @@ TEST(Meshes, PhysicalGroupsSelectElements) {
   };
   EXPECT_EQ(read("the base").topology.boundary_edges.count, 3);
   EXPECT_EQ(read("8").surface.size(), 4);
-  EXPECT_THAT(error_of([&] { read("roof"); }), HasSubstr("the named ones are the base"));
+  EXPECT_THAT(error_of([&] { read("roof"); }), HasSubstr("it has the base, 8"));
 }
 
 TEST(Meshes, AQuadrilateralKeepsItsShape) {

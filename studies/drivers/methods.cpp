@@ -95,7 +95,8 @@ Json measure_rules(Context& context, std::string const& geometry, double toleran
   return json;
 }
 
-void compare_rules(Context& context, std::string const& geometry, Results& results) {
+void compare_rules(Context& context, std::string const& geometry, double tightest,
+                   Results& results) {
   Plot plot{fmt::format("methods_{}", results.plots.size() + 1),
             "Green's formula on " + geometry,
             {"seconds"},
@@ -103,8 +104,8 @@ void compare_rules(Context& context, std::string const& geometry, Results& resul
             {}};
   for (char const* const name : rule_names) plot.series.push_back({name, Origin::computed, {}});
   std::vector<double> worst(plot.series.size());
-  for (double const tolerance :
-       context.by_size<std::vector<double>>({1e-3, 1e-4}, {1e-3, 1e-4, 1e-6, 1e-8, 1e-10})) {
+  for (double const tolerance : {1e-3, 1e-4, 1e-6, 1e-8, 1e-10}) {
+    if (tolerance < tightest) break;
     context.monitor.notice(fmt::format("{} at a tolerance of {}", geometry, tolerance));
     Json const found = measure_rules(context, geometry, tolerance);
     for (std::size_t k = 0; k < plot.series.size(); ++k) {
@@ -134,18 +135,16 @@ void compare_rules(Context& context, std::string const& geometry, Results& resul
 }
 
 Results run_methods(Context& context) {
-  using Geometries = std::vector<std::string>;
   Results results;
   results.sheets = {
       {"methods",
        "Green's formula at all nodes; a row without figures did not fit the memory",
        {"geometry", "tolerance", "degree", "nodes", "rule", "max_error", "l2_error", "seconds"},
        {}}};
-  for (std::string const& geometry :
-       context.options.geometry
-           ? Geometries{*context.options.geometry}
-           : context.by_size<Geometries>({"urchin:2"}, {"urchin:2", "urchin:4"}))
-    compare_rules(context, geometry, results);
+  compare_rules(context, context.options.geometry.value_or("urchin:2"),
+                context.by_size(1e-4, 1e-10), results);
+  if (context.options.size == Size::paper && !context.options.geometry)
+    compare_rules(context, "urchin:4", 1e-6, results);
   return results;
 }
 

@@ -37,9 +37,8 @@ std::optional<std::string> check_mesh(Context const& context) {
     return "the toy plane needs its mesh. Open surface-3d/betterplane.fcstd of "
            "https://github.com/inducer/geometries in FreeCAD, export the last solid as "
            "betterplane.brep, run 'gmsh betterplane.brep -2 -order 2 -clmin 0.075 -clmax 0.2 "
-           "-clcurv "
-           "20 -setnumber Mesh.MeshSizeExtendFromBoundary 0 -o plane.msh', and give --mesh "
-           "plane.msh";
+           "-clcurv 20 -setnumber Mesh.MeshSizeExtendFromBoundary 0 -o plane.msh', and give "
+           "--mesh plane.msh";
   }
   Stage1 const stage1 =
       bare_elements(context.load(*context.options.geometry, UrchinKind::exact).surface);
@@ -92,7 +91,7 @@ Json solve_and_measure(Context& context, ExteriorMethod const& method,
 
 /// Solves, and adds a row, two pictures and the check that holds for any body.
 Json run_method(Context& context, ExteriorMethod const& method, std::string const& suffix,
-                Results& results) {
+                double error_bound, Results& results) {
   std::string const geometry = context.options.geometry.value_or("urchin:2*3");
   std::string const kernel_name = context.is_laplace()
                                       ? context.by_size("helmholtz:k=6", "helmholtz:k=20")
@@ -131,20 +130,21 @@ Json run_method(Context& context, ExteriorMethod const& method, std::string cons
                                 {png.begin(), png.end()}});
   }
   results.comparisons.push_back(
-      check("the solution by " + by, "GMRES reaches 1e-5, and the error is below 0.05",
+      check("the solution by " + by,
+            fmt::format("GMRES reaches 1e-5, and the error is below {}", error_bound),
             fmt::format("{} iterations, and {:.3g} at {} targets", r["iterations"].dump(), error,
                         r["targets"].dump()),
-            residual <= gmres_tolerance && error <= 0.05));
+            residual <= gmres_tolerance && error <= error_bound));
   return r;
 }
 
 void solve_as_kqbx(Context& context, Results& results) {
-  run_method(context, own_method(), "", results);
+  run_method(context, own_method(), "", 0.01, results);
 }
 
 /// The paper's mesh was not published, so its figures may differ.
 void solve_as_the_paper(Context& context, Results& results) {
-  Json const r = run_method(context, papers_method(), "_paper", results);
+  Json const r = run_method(context, papers_method(), "_paper", 0.05, results);
   bool const is_alike = context.options.size == Size::paper && context.has_papers_setting() &&
                         std::abs(r["area"].get<double>() / plane_area - 1) < 0.01;
   auto const add = [&](std::string const& what, double published, char const* name, double slack) {

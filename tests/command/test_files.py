@@ -64,7 +64,9 @@ class Meshes(CommandTest):
         result = self.kqbx("mesh", FILES / "meshio_default_ansys.msh", status=2)
         self.assertRegex(result.stderr, "ANSYS.*meshio convert")
         flags = "--tol 1e-2 --max-curvature inf --disturbance-splits 0 --adaptivity none"
-        self.assertIn("is a sliver", self.kqbx("mesh", FILES / "needle.obj", flags, status=2).stderr)
+        self.assertIn(
+            "is a sliver", self.kqbx("mesh", FILES / "needle.obj", flags, status=2).stderr
+        )
         self.assertIn("no unit of length", self.kqbx("mesh sphere:0 --unit ell", status=2).stderr)
 
     def test_a_non_manifold_surface_has_no_volume(self):
@@ -148,5 +150,8 @@ class Tables(CommandTest):
         self.assertAlmostEqual(self.value(FILES / "data_node_value_shuffled.csv")[0], 4.806, 1)
         from_zero = self.write("d.csv", "id,value\n3,400\n0,10\n1,20\n2,30\n")
         self.assertAlmostEqual(self.value(from_zero, mesh="names_20.msh")[0], 4.806, 1)
-        for rows, cause in [("4,1\n1,1\n2,1\n2,1", "two rows"), ("9,1\n1,1\n2,1\n3,1", "not those")]:
+        for rows, cause in [
+            ("4,1\n1,1\n2,1\n2,1", "two rows"),
+            ("9,1\n1,1\n2,1\n3,1", "not those"),
+        ]:
             self.assertIn(cause, self.value(self.write("d.csv", "node,u\n" + rows), status=2)[1])

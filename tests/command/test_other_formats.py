@@ -193,8 +193,14 @@ class Gmsh(FormatTest):
 
     def test_a_model_keeps_millimetres_unless_told(self):
         words = ["mesh", FILES / "sphere_radius_1_metre.step", AS_IT_IS]
-        self.assertIn("unit of length is the metre", self.kqbx(*words, environment=WITH_GMSH).stderr)
-        for flags, radius in [("", 1e3), ("--unit m", 1), ("--unit cm --scale 2 --mesh-size 80", 200)]:
+        self.assertIn(
+            "unit of length is the metre", self.kqbx(*words, environment=WITH_GMSH).stderr
+        )
+        for flags, radius in [
+            ("", 1e3),
+            ("--unit m", 1),
+            ("--unit cm --scale 2 --mesh-size 80", 200),
+        ]:
             area = self.summary(*words, flags, environment=WITH_GMSH)["area"]
             self.assertAlmostEqual(area / (4 * math.pi * radius**2), 1, delta=1e-4)
 

@@ -28,7 +28,8 @@ struct PartNumbers {
   PartNumbers(Stage1 const& stage1, LoadedGeometry const& input) {
     std::set<std::int64_t> own;
     for (SurfacePart const& part : input.parts) {
-      if (part.number > 0 && part.number < 1'000'000'000) own.insert(*part.number);
+      std::int64_t const number = part.number.value_or(0);
+      if (number > 0 && number < 1'000'000'000) own.insert(number);
     }
     std::vector<std::vector<int>> of_input(stage1.input.size());
     int counted = 0;

@@ -35,8 +35,8 @@ void Mesh::add_cell(CellType type, std::vector<Index> own, std::int64_t label) {
   for (int k = 0; !type.is_triangle() && type.order <= 2 && k < 4; ++k) {
     if (max_norm(nodes[own[k]] - nodes[own[(k + 1) % 4]]) > 0) continue;
     repeated_corners.add(nodes[own[k]]);
-    std::vector<Index> rest;
-    for (int i = 0; i < 3 * type.order; ++i) rest.push_back(own[i / 3 * 4 + (k + 1 + i % 3) % 4]);
+    std::vector<Index> rest(3 * type.order);
+    for (int i = 0; i < 3 * type.order; ++i) rest[i] = own[i / 3 * 4 + (k + 1 + i % 3) % 4];
     return append_cell(*this, {CellShape::triangle, type.order}, rest, label);
   }
   append_cell(*this, type, own, label);

@@ -50,7 +50,12 @@ std::string_view MeshFile::text() const {
 
 std::string_view MeshFile::start() const { return trim(text().substr(0, 4096)); }
 
+void MeshFile::require_no_companion() const {
+  if (is_companion_) throw InputError("a list may not name another list");
+}
+
 MeshFile MeshFile::companion(std::string_view name) const {
+  require_no_companion();
   std::string relative(name);
   std::replace(relative.begin(), relative.end(), '\\', '/');
   fs::path const own = fs::path(relative).lexically_normal();
@@ -72,7 +77,7 @@ MeshFile MeshFile::companion(std::string_view name) const {
 }
 
 MeshFile MeshFile::part(std::string_view name, std::string bytes) const {
-  if (is_companion_) throw InputError("a list may not name another list");
+  require_no_companion();
   reading_->allowance.spend(bytes.size());
   MeshFile file(name, std::move(bytes), *reading_);
   file.is_companion_ = true;

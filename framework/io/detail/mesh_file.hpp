@@ -37,6 +37,8 @@ public:
   MeshFile part(std::string_view name, std::string bytes) const;
 
 private:
+  void require_no_companion() const;
+
   std::filesystem::path path_;
   std::string bytes_;
   std::string ending_;

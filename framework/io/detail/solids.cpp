@@ -41,6 +41,7 @@ std::vector<Index> face_nodes(Solid const& solid, std::size_t face) {
   std::vector<int> const& corners = t.faces[face];
   auto const along = static_cast<std::size_t>(solid.type.order - 1);
   std::vector<Index> nodes;
+  nodes.reserve(corners.size() * (along + 1));
   for (int const corner : corners) nodes.push_back(solid.nodes.at(corner));
   for (std::size_t k = 0; k < corners.size(); ++k) {
     std::array<int, 2> const side{corners[k], corners[(k + 1) % corners.size()]};

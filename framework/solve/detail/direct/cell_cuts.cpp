@@ -91,7 +91,12 @@ std::vector<Cut> cuts_by_residual(CellProblem const& problem, CellSolution const
 void cut_towards(CellProblem const& problem, CellLevel const& finer,
                  std::vector<Vec3> const& targets, std::vector<Cut>& cuts) {
   if (targets.empty()) return;
-  CutLimits const limits(finer.mesh(), problem.departure, finer.degree);
+  CutLimits limits(finer.mesh(), problem.departure, finer.degree);
+  // Beside an edge, the double layer at a node is off by the rounding of its place over its
+  // distance from the edge. A target there feels that in full, however small the cell is.
+  if (problem.unknown == Unknown::trace)
+    limits.keep_nodes_from_sides(finer.mesh().rounding *
+                                 std::min(0.3 / problem.job.tolerance(), 1e5));
   for (CellFoot const& foot : to_vector(feet_near(finer.mesh(), to_points(targets)))) {
     Index const c = foot.point.cell;
     for (int k = 0; k < 2 && c >= 0; ++k) {

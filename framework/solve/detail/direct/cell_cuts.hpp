@@ -11,6 +11,8 @@ public:
   /// `degree` is the highest that the pieces will have.
   CutLimits(CellMesh const& mesh, double departure, int degree);
 
+  void keep_nodes_from_sides(double length) { least_length_ = std::max(least_length_, length); }
+
   CellBox const& box(Index cell) const { return boxes_[cell]; }
   /// The cell's own coordinate at which it is cut into two that are equally long.
   double middle(Index cell, int which) const;

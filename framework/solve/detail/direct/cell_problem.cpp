@@ -22,6 +22,9 @@ CellSetting setting_for(Job const& job, int degree, double tolerance) {
                                               job.kernel->traits(), derivatives);
   parameters.fmm = point_sum_parameters(std::clamp(parameters.panels->tolerance / 2, 1e-13, 0.1),
                                         {}, Quantity::value);
+  // Orders 2 and 3 have much the same error, so a comparison of the two would not show it.
+  if (tolerance < job.tolerance() / 2)
+    parameters.fmm.fmm_order = std::max(parameters.fmm.fmm_order, 4);
   parameters = adjusted(parameters, job.options.accuracy, job.ranks());
   parameters.refinement.target_degree = degree;
   return {job.kernel, parameters, job.ranks(), job.monitor};
