@@ -95,7 +95,8 @@ Mesh read_with_gmsh_program(MeshFile const& file) {
       notify(
           reading.monitor,
           fmt::format("Gmsh made no progress for {} s with {} elements to a circle, so it starts "
-                      "again without that rule; for a finer mesh give --mesh-size, and --mesh-curvature 0 to save this time",
+                      "again without that rule; give --mesh-size for a finer mesh, and "
+                      "--mesh-curvature 0 to save this time",
                       patience, usual_curvature));
   }
   if (!mesh) mesh = run(job);
