@@ -1,7 +1,11 @@
+find_package(muparserx REQUIRED)
 find_package(Threads REQUIRED)
+find_package(tomlplusplus REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(kqbx_command ${sources})
-target_link_libraries(kqbx_command PRIVATE kqbx_launch kqbx_studies CLI11::CLI11 Threads::Threads)
+target_link_libraries(kqbx_command PRIVATE kqbx_launch kqbx_studies CLI11::CLI11 Threads::Threads
+                      tomlplusplus::tomlplusplus ${muparserx_LIBRARIES})
+target_include_directories(kqbx_command SYSTEM PRIVATE ${muparserx_INCLUDE_DIRS})
 target_compile_definitions(kqbx_command PRIVATE KQBX_VERSION="${PROJECT_VERSION}")
 set_target_properties(kqbx_command PROPERTIES OUTPUT_NAME kqbx)
 add_dependencies(kqbx_command kqbx_plugins)

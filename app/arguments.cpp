@@ -1,5 +1,8 @@
 #include "arguments.hpp"
 
+#include "conditions.hpp"
+#include "sweep.hpp"
+
 #include <kqbx/core/detail/text.hpp>
 
 #include <CLI/CLI.hpp>
@@ -214,13 +217,15 @@ void add_path(CLI::App& app, std::string const& name, std::optional<std::string>
 
 void add_geometry(CLI::App& app, Arguments& a) {
   app.add_option("geometry", a.geometry,
-                 "A mesh or CAD file, urchin:K, sphere:SPLITS or torus:R,r,NU,NV")
+                 "A mesh or CAD file, sphere:SPLITS, box:A,B,C or another body; to solve, also a "
+                 ".toml problem")
       ->required();
   app.add_option("--physical,--part", a.mesh.physical_groups,
                  "Take only this physical group, solid or other group of the file")
       ->allow_extra_args(false);
   add_path(app, "--unit", a.mesh.unit,
-           "The unit of length, such as m, to which STEP and IGES are converted (default: mm)");
+           "The unit of length, such as m: for farads, and to which STEP and IGES are converted "
+           "(default: mm)");
   add_number<double>(app, "--scale", a.mesh.scale, "Multiply the surface's lengths by this");
   add_number<int>(
       app, "--mesh-curvature", a.mesh.cad_curvature,
@@ -288,8 +293,8 @@ void add_targets(CLI::App& app, Arguments& a) {
            "A .csv, .npy or .vtu file (default: CSV on standard output)");
 }
 
-constexpr char const* data_help =
-    "A file, constant:V, point:X,Y,Z or plane-wave:DX,DY,DZ; docs/command-line.md has more";
+constexpr char const* data_help = "A file, constant:V, point:X,Y,Z, plane-wave:DX,DY,DZ or "
+                                  "formula:F; docs/command-line.md has more";
 
 void add_eval(CLI::App& app, Arguments& a) {
   add_choice<Operator>(
@@ -304,23 +309,49 @@ void add_eval(CLI::App& app, Arguments& a) {
       [&a](Side side) { a.side = side; }, "The limit at targets on the surface (default: mean)");
 }
 
-void add_solve(CLI::App& app, Arguments& a) {
-  add_choice<Condition>(
-      app, "--bc", {{"dirichlet", Condition::dirichlet}, {"neumann", Condition::neumann}},
-      [&a](Condition c) { a.condition = c; }, "The boundary condition")
-      ->required();
-  add_choice<Side>(
-      app, "--side", {{"interior", Side::interior}, {"exterior", Side::exterior}},
-      [&a](Side side) { a.side = side; }, "The domain")
-      ->required();
-  app.add_option("--data", a.data, data_help)->required();
-  app.add_flag("--scatter", a.scatter,
-               "Take the data as an incident field, and give the scattered field");
+void add_results(CLI::App& app, Arguments& a) {
   add_path(app, "--far-field", a.far_field, "Write the far-field pattern to this file");
   add_path(app, "--directions", a.directions,
            "A table of directions for it (default: every 5 degrees)");
   app.get_option("--directions")->needs("--far-field");
+  add_path(app, "--surface-output", a.statement.surface_output,
+           "Write u and du/dn on the surface to this file");
+  app.add_flag_callback(
+      "--cross-sections", [&a] { a.statement.results.insert(Result::cross_sections); },
+      "Give those of a plane wave, and the target strength");
+  app.add_flag_callback(
+      "--energy", [&a] { a.statement.results.insert(Result::energy); },
+      "Give that of the point charges in the field of the surface");
+}
+
+void add_solve(CLI::App& app, Arguments& a, ConditionFlags& flags) {
+  add_path(app, "--bc", flags.condition, "dirichlet, neumann, robin:A, floating or transmission:C");
+  add_path(app, "--data", flags.data, data_help);
+  app.add_flag("--scatter", a.scatter,
+               "Take the data as an incident field, and give the scattered field");
+  add_path(app, "--save", a.statement.saved_solution,
+           "Keep the solution in this file, for 'kqbx field'");
   add_path(app, "--density-output", a.density_output, "Write the density to this file");
+}
+
+/// What solve and capacitance share.
+void add_problem(CLI::App& app, Arguments& a, ConditionFlags& flags) {
+  app.add_option("--on", flags.parts,
+                 "PART CONDITION DATA, in place of --bc and --data on that part")
+      ->type_name("WORDS");
+  add_choice<Side>(
+      app, "--side", {{"interior", Side::interior}, {"exterior", Side::exterior}},
+      [&a](Side side) { a.domain = side; }, "The domain");
+  add_path(app, "--kernel-inside", a.statement.kernel_inside,
+           "That within bodies with a transmission condition");
+  app.add_option("--mirror", flags.mirrors,
+                 "A plane with images, as in ground:z=0; or rigid, odd or even")
+      ->allow_extra_args(false);
+  app.add_option_function<std::string>(
+      "--sweep", [&a](std::string const& word) { a.statement.sweep = parse_sweep(word); },
+      "NAME=A,B,C or NAME=FROM:TO:COUNT; a case for each value of {NAME} in the other flags");
+  add_path(app, "--results", a.statement.sweep_results,
+           "The file of a sweep's results, from which it resumes");
   add_number<double>(app, "--gmres-tol", a.solve.gmres_tolerance,
                      "Relative residual (default: chosen from --tol)");
   add_number<int>(app, "--max-iterations", a.solve.max_iterations, "Of GMRES (default: 500)");
@@ -400,9 +431,19 @@ std::variant<Arguments, ExitStatus> parse_arguments(std::vector<std::string> wor
   CLI::App& eval = command(Command::eval, "eval", "Evaluate a layer potential");
   add_eval(eval, a);
   CLI::App& solve = command(Command::solve, "solve", "Solve a boundary value problem");
-  add_solve(solve, a);
-  for (CLI::App* const sub : {&eval, &solve}) add_targets(*sub, a);
-  for (CLI::App* const sub : {&mesh, &eval, &solve}) add_geometry(*sub, a);
+  ConditionFlags flags;
+  add_solve(solve, a, flags);
+  CLI::App& capacitance =
+      command(Command::capacitance, "capacitance", "Find the capacitance matrix of conductors");
+  capacitance.add_flag_callback(
+      "--bodies", [&a] { a.statement.conductors = Conductors::bodies; },
+      "Take the bodies as the conductors, and not the file's groups");
+  CLI::App& field = command(Command::field, "field", "Evaluate a solution that was saved");
+  field.add_option("solution", a.geometry, "A file of 'kqbx solve --save'")->required();
+  for (CLI::App* const sub : {&solve, &capacitance}) add_problem(*sub, a, flags);
+  for (CLI::App* const sub : {&solve, &field}) add_results(*sub, a);
+  for (CLI::App* const sub : {&eval, &solve, &field}) add_targets(*sub, a);
+  for (CLI::App* const sub : {&mesh, &eval, &solve, &capacitance}) add_geometry(*sub, a);
   add_study(command(Command::study, "study", "Regenerate the paper's results"), a);
   command(Command::check_plugin, "check-plugin",
           "Test each operator of a plugin's kernels, or of that of --kernel")
@@ -415,11 +456,12 @@ std::variant<Arguments, ExitStatus> parse_arguments(std::vector<std::string> wor
   } catch (CLI::ParseError const& error) {
     return app.exit(error) == 0 ? ExitStatus::done : ExitStatus::bad_input;
   }
+  a.kernel_is_given = app.count("--kernel") > 0;
+  if (a.command == Command::solve || a.command == Command::capacitance) state_conditions(flags, a);
   if (!a.targets && a.direction_columns.empty()) std::swap(a.target_columns, a.direction_columns);
   if (!a.directions && !a.direction_columns.empty())
     throw InputError(
         "--columns names no 'value' or 're', so it is for a table of points, but none is given");
-  a.kernel_is_given = app.count("--kernel") > 0;
   bool const chose_urchin =
       mesh.count("--urchin") + eval.count("--urchin") + solve.count("--urchin") > 0;
   if (a.preset == Preset::paper && !chose_urchin) a.mesh.urchins = UrchinKind::paper_runs;

@@ -1,6 +1,7 @@
 // What the command line asks for.
 #pragma once
 
+#include "statement.hpp"
 #include "studies/study.hpp"
 
 #include <kqbx/io/grid.hpp>
@@ -13,7 +14,7 @@
 namespace kqbx::app {
 
 enum class ExitStatus { done = 0, internal_error = 1, bad_input = 2, missed = 3 };
-enum class Command { kernels, mesh, eval, solve, study, check_plugin };
+enum class Command { kernels, mesh, eval, solve, capacitance, field, study, check_plugin };
 enum class Preset { none, paper };
 
 struct Arguments {
@@ -44,7 +45,11 @@ struct Arguments {
   bool gradient = false;
   ColumnNames data_columns, target_columns, direction_columns;
 
-  Condition condition = Condition::dirichlet;
+  std::optional<Condition>
+      condition; // if one holds on the whole surface, and no statement is needed
+  std::optional<Side> domain;
+  Statement statement;
+  std::optional<std::string> problem_file;
   bool scatter = false;
   SolveOptions solve;
   std::optional<std::string> far_field;

@@ -1,6 +1,6 @@
-#include "inputs.hpp"
+#include "data_text.hpp"
+#include "solve_outputs.hpp"
 #include "studies/runner.hpp"
-#include "summary.hpp"
 #include "verdict.hpp"
 
 #include <kqbx/core/detail/text.hpp>
@@ -28,54 +28,6 @@ PlanSize quadrature_size(Discretization const& d, KernelTraits const& traits, Mo
     size.sources = nodes(d.parameters.refinement.quadrature_degree) * size.stage2_elements;
   }
   return size;
-}
-
-std::vector<Vec3> default_directions() {
-  constexpr int step = 5; // degrees
-  std::vector<Vec3> directions;
-  for (int polar = 0; polar <= 180; polar += step) {
-    for (int azimuth = 0; azimuth < (polar % 180 == 0 ? 1 : 360); azimuth += step) {
-      double const theta = polar * pi / 180;
-      double const phi = azimuth * pi / 180;
-      directions.push_back(
-          {std::sin(theta) * std::cos(phi), std::sin(theta) * std::sin(phi), std::cos(theta)});
-    }
-  }
-  return directions;
-}
-
-PointColumns columns_of_values(Values const& values) { return complex_columns(as_table(values)); }
-
-/// Checks what it can before the solve.
-Points far_field_directions(Invocation const& call, Kernel const& kernel) {
-  Arguments const& a = call.arguments;
-  if (!a.far_field) return {};
-  if (a.side != Side::exterior) throw InputError("only an exterior problem has a far field");
-  check_output(call, a.far_field, OutputKind::values);
-  kernel.far_field(Exec{}, {}, {}, {}, {});
-  return to_points(a.directions ? read_targets(*a.directions, &call.console, a.direction_columns)
-                                : default_directions());
-}
-
-/// What the command will write. Where no points are named, that includes the flux of each part.
-Goals goals_of_solve(Arguments const& a, TargetStream const& targets, Points const& directions) {
-  Goals goals = targets.goals();
-  if (a.far_field) goals.add_far_field(directions);
-  if (!targets.wants_nodes()) return goals;
-  if (targets.shows_nodes()) goals.add_nodes();
-  if (a.density_output) goals.add_anywhere();
-  if (!a.far_field && (a.json || !targets.shows_nodes())) goals.add_fluxes();
-  return goals;
-}
-
-ExitStatus report_iteration(Invocation const& call, SolveReport const& report) {
-  if (report.outcome == GmresOutcome::converged) return ExitStatus::done;
-  call.console.notice(fmt::format(
-      "GMRES {} after {} iterations, at the residual {:.1e}; the results are those of its best "
-      "iterate",
-      report.outcome == GmresOutcome::stalled ? "stalled" : "reached --max-iterations and stopped",
-      report.iterations, report.residual));
-  return ExitStatus::missed;
 }
 
 } // namespace
@@ -152,7 +104,7 @@ ExitStatus run_eval(Invocation const& call) {
   TargetStream const targets(call);
   LoadedGeometry const geometry = load_shared_geometry(call);
   detail::Job job = detail::evaluation_job(kernel, geometry, op, a.side,
-                                           load_data(call, kernel, geometry, Trace::value),
+                                           DataText(call, a.data).on_surface(kernel, geometry, {}),
                                            a.accuracy(kernel->traits()), &call.console);
   // A density that was given at nodes is answered at those nodes.
   std::optional<Stage1> const& home = job.data.home;
@@ -175,7 +127,7 @@ ExitStatus run_eval(Invocation const& call) {
   }
   Parameters parameters = solved.report.parameters;
   parameters.fmm = last.fmm;
-  Json summary = summarize(call, solved, parameters, last.size, nodes);
+  Json summary = summarize(call, solved, geometry, parameters, last.size, nodes);
   ExitStatus const status = judge(call, solved, summary);
   print(call, summary);
   return status;
@@ -183,65 +135,48 @@ ExitStatus run_eval(Invocation const& call) {
 
 ExitStatus run_solve(Invocation const& call) {
   Arguments const& a = call.arguments;
-  if (a.scatter && a.side != Side::exterior) throw InputError("--scatter needs --side exterior");
+  if (a.scatter && a.domain == Side::interior) throw InputError("--scatter needs --side exterior");
+  if (!a.condition) return run_scene(call);
   auto const kernel = call.registry.make(a.kernel);
-  TargetStream const targets(call);
-  Points const directions = far_field_directions(call, *kernel);
+  SolveOutputs const outputs(call);
+  if (a.far_field) kernel->far_field(Exec{}, {}, {}, {}, {});
   check_output(call, a.density_output, OutputKind::values);
   LoadedGeometry const geometry = load_shared_geometry(call);
   SurfaceData const data =
-      load_data(call, kernel, geometry,
-                a.condition == Condition::dirichlet ? Trace::value : Trace::normal_derivative);
+      DataText(call, a.data)
+          .on_surface(kernel, geometry,
+                      a.condition == Condition::dirichlet ? Trace{} : Trace::normal_derivative());
+  return solve_with_one_condition(
+      call, outputs, geometry, {*a.condition, a.domain.value(), a.scatter ? negated(data) : data});
+}
+
+// Where no points are named, the goals include the flux of each body.
+ExitStatus solve_with_one_condition(Invocation const& call, SolveOutputs const& outputs,
+                                    LoadedGeometry const& geometry, Problem const& problem) {
+  Arguments const& a = call.arguments;
+  auto const kernel = call.registry.make(a.kernel);
   SolveOptions options = a.solve;
   options.accuracy = a.accuracy(kernel->traits());
-  Output const output = a.gradient ? Output::value_and_gradient : Output::value;
-  Goals const goals = goals_of_solve(a, targets, directions);
-  detail::Job job = detail::solve_job(goals, kernel, geometry,
-                                      {a.condition, a.side, a.scatter ? negated(data) : data},
-                                      options, &call.console, output);
+  Goals goals = outputs.goals();
+  if (TargetStream const& targets = outputs.targets(); targets.wants_nodes()) {
+    if (targets.shows_nodes()) goals.add_nodes();
+    if (a.density_output) goals.add_anywhere();
+    if (!a.far_field && (a.json || !targets.shows_nodes())) goals.add_fluxes();
+  }
+  detail::Job job =
+      detail::solve_job(goals, kernel, geometry, problem, options, &call.console, outputs.output());
   job.needs_density = a.density_output.has_value();
   Solution const solution(std::make_shared<detail::SolvedProblem const>(run_job(job)));
   detail::SolvedProblem const& solved = detail::inside_of(solution);
 
   if (a.density_output && call.ranks.is_root())
-    write_at_nodes(a.density_output, solution.stage1(), columns_of_values(solution.density()));
-  Offset outside = 0;
-  std::optional<Index> nodes;
-  if (targets.wants_nodes()) {
-    nodes = targets.write_nodes([&] { return solved.field->triangles(); },
-                                [&] { return solved.sample_nodes(output).values; });
-  } else {
-    targets.write([&](Points const& batch) {
-      SolutionValues const found = solution.at(batch, output);
-      outside += count(found.outside);
-      return found.values;
-    });
-  }
-  if (outside > 0)
-    call.console.notice(
-        fmt::format("{} of the {} targets are not in the problem's domain; they have the value 0",
-                    outside, targets.size()));
-  if (a.far_field) {
-    Values const pattern = solution.far_field(directions);
-    if (call.ranks.is_root()) {
-      PointWriter writer(a.far_field, count(directions));
-      writer.append(directions, columns_of_values(pattern));
-      writer.commit();
-    }
-  }
-
-  SolveReport const& report = solution.report();
-  Json summary = summarize(call, solved, report.parameters, report.size, nodes);
-  summary.update({{"iterations", report.iterations},
-                  {"residual", report.residual},
-                  {"converged", report.outcome == GmresOutcome::converged},
-                  {"stored_near_field", report.stored_near_field},
-                  {"targets_outside", outside}});
+    write_at_nodes(a.density_output, solution.stage1(),
+                   complex_columns(as_table(solution.density())));
+  Json summary = outputs.write(solved, geometry, true);
   if (goals.has_fluxes()) summary["parts"] = summarize_parts(call, solved);
-  ExitStatus const iteration = report_iteration(call, report);
-  ExitStatus const accuracy = judge(call, solved, summary);
+  ExitStatus const status = judge_solve(call, solved, summary);
   print(call, summary);
-  return std::max(iteration, accuracy);
+  return status;
 }
 
 ExitStatus run_study(Invocation const& call) {

@@ -19,6 +19,9 @@ ExitStatus run_kernels(Invocation const& call);
 ExitStatus run_mesh(Invocation const& call);
 ExitStatus run_eval(Invocation const& call);
 ExitStatus run_solve(Invocation const& call);
+/// A solve with parts, or a capacitance matrix.
+ExitStatus run_scene(Invocation const& call);
+ExitStatus run_field(Invocation const& call);
 ExitStatus run_study(Invocation const& call);
 ExitStatus run_check_plugin(Invocation const& call);
 

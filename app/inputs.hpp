@@ -1,4 +1,4 @@
-// The geometry, the DATA and the targets of the command line.
+// The geometry and the targets of the command line.
 #pragma once
 
 #include "commands.hpp"
@@ -11,12 +11,6 @@ LoadedGeometry load_shared_geometry(Invocation const& call);
 
 /// Throws now, on the rank that writes, what writing would throw after the long work.
 void check_output(Invocation const& call, std::optional<std::string> const& path, OutputKind kind);
-
-/// What is taken of a named field unless the user says "value:" or "normal:".
-enum class Trace { value, normal_derivative };
-
-SurfaceData load_data(Invocation const& call, std::shared_ptr<Kernel const> const& kernel,
-                      LoadedGeometry const& geometry, Trace trace);
 
 /// The targets of --targets or --grid, in batches, and the file for their values.
 class TargetStream {

@@ -22,12 +22,16 @@ std::string in_words(Parameters const& p) {
                                               : "");
 }
 
+} // namespace
+
 Json to_json(Complex const& z, Scalar scalar) {
   return scalar == Scalar::real && z.imag() == 0 ? Json(z.real())
                                                  : Json{{"re", z.real()}, {"im", z.imag()}};
 }
 
-} // namespace
+std::string in_words(Complex const& z) {
+  return fmt::format("{:.9g}{}", z.real(), z.imag() == 0 ? "" : fmt::format("{:+.9g}i", z.imag()));
+}
 
 Json summarize(Invocation const& call, Work const& work) {
   Topology const& topology = work.geometry.topology;
@@ -71,9 +75,9 @@ Json summarize(Invocation const& call, Work const& work) {
 }
 
 Json summarize(Invocation const& call, detail::SolvedProblem const& solved,
-               Parameters const& parameters, PlanSize const& size, std::optional<Index> nodes) {
+               Geometry const& geometry, Parameters const& parameters, PlanSize const& size,
+               std::optional<Index> nodes) {
   detail::FieldFacts const facts = solved.field->facts();
-  Geometry const& geometry = solved.job.geometry;
   Surface const& surface = facts.method == detail::MethodKind::qbx
                                ? solved.field->triangles().surface
                                : geometry.surface;
@@ -112,9 +116,8 @@ Json summarize_parts(Invocation const& call, detail::SolvedProblem const& solved
   for (std::size_t part = 0; part < areas.size(); ++part) {
     std::string const name = fmt::format("body:{}", part + 1);
     Complex const flux = fluxes[part];
-    call.console.tell(fmt::format("{} has the area {:.9g} and the flux {:.9g}{}", name, areas[part],
-                                  flux.real(),
-                                  flux.imag() == 0 ? "" : fmt::format("{:+.9g}i", flux.imag())));
+    call.console.tell(
+        fmt::format("{} has the area {:.9g} and the flux {}", name, areas[part], in_words(flux)));
     parts.push_back({{"name", name},
                      {"area", areas[part]},
                      {"flux", to_json(flux, solved.job.kernel->traits().scalar)}});

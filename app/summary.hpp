@@ -13,6 +13,10 @@ using studies::Json;
 /// The version of the object that --json prints.
 inline constexpr int json_format = 1;
 
+/// A plain number if both it and the kernel are real.
+Json to_json(Complex const& z, Scalar scalar);
+std::string in_words(Complex const& z);
+
 struct Work {
   Geometry const& geometry;
   Elements const& shape; // the most precise that there is
@@ -27,7 +31,8 @@ struct Work {
 Json summarize(Invocation const& call, Work const& work);
 /// The same of a job's result, which has as many `nodes` as were written, if any were.
 Json summarize(Invocation const& call, detail::SolvedProblem const& solved,
-               Parameters const& parameters, PlanSize const& size, std::optional<Index> nodes);
+               Geometry const& geometry, Parameters const& parameters, PlanSize const& size,
+               std::optional<Index> nodes);
 /// The parts that a mesh file names.
 Json summarize_groups(LoadedGeometry const& geometry);
 /// The name, the area and the flux of each part.

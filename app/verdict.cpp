@@ -11,6 +11,10 @@ std::string name_of(detail::Asked asked) {
   case detail::Asked::normal_derivatives: return "normal_derivatives";
   case detail::Asked::far_field: return "far_field";
   case detail::Asked::fluxes: return "fluxes";
+  case detail::Asked::charges: return "charges";
+  case detail::Asked::means: return "means";
+  case detail::Asked::powers: return "powers";
+  case detail::Asked::energy: return "energy";
   case detail::Asked::values: break;
   }
   return "values";

@@ -4,8 +4,10 @@
 #include <kqbx/fmm/direct.hpp>
 #include <kqbx/fmm/point_sum.hpp>
 #include <kqbx/geometry/generators.hpp>
+#include <kqbx/io/charges.hpp>
 #include <kqbx/io/output.hpp>
 #include <kqbx/io/smoothing.hpp>
 #include <kqbx/io/surface_values.hpp>
 #include <kqbx/plugin/registry.hpp>
+#include <kqbx/scene/scene_solution.hpp>
 #include <kqbx/solve/solve.hpp>

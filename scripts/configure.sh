@@ -9,7 +9,7 @@ shift
 
 packages=(g++ cmake ninja-build libeigen3-dev libfmt-dev libcli11-dev nlohmann-json3-dev
   libopenblas-openmp-dev libgtest-dev libgmock-dev libbenchmark-dev libpng-dev python3 xz-utils
-  liblzma-dev libpugixml-dev zlib1g-dev)
+  liblzma-dev libmuparserx-dev libpugixml-dev libtomlplusplus-dev zlib1g-dev)
 compiler=${CXX:-g++}
 backend=$preset
 if [[ $preset == mpi || $preset == emulated || " $* " == *" -DKQBX_MPI=ON "* ]] && ! command -v mpicxx >/dev/null; then

@@ -68,10 +68,10 @@ function(kqbx_command_test name python)
     "KQBX_BUILD_DIR=${PROJECT_BINARY_DIR};KQBX_SHARED=${KQBX_SHARED}")
 endfunction()
 
-foreach(name usage results studies docs released tolerance edges precision gpu_setup files)
+foreach(name usage results studies docs released tolerance edges precision gpu_setup files problems)
   kqbx_command_test(${name} Python3::Interpreter)
 endforeach()
-foreach(name plugins package bench tolerance_slow edges_slow studies_slow)
+foreach(name plugins package bench tolerance_slow edges_slow studies_slow problems_slow)
   kqbx_command_test(${name} Python3::Interpreter slow)
 endforeach()
 set_tests_properties(command.plugins command.package PROPERTIES COST 1000) # They start first.

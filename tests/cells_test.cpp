@@ -107,7 +107,12 @@ TEST(Cells, TheStoredMatrixGivesTheSums) {
     Field const sums = make_field(*g, Quantity::value, count(near.targets));
     add_near_sums(*g, near, unknown.of(to_values(modes)), 0, sums, nullptr);
     Values const products("kqbx::test", count(near.targets));
-    detail::NearMatrix(*g, near, unknown, nullptr).add(to_values(modes), products);
+    detail::NearMatrix const matrix(near, unknown.space, g->traits().scalar);
+    integrate_modes(*g, near, {unknown}, Stage(nullptr, "matrix"),
+                    [&](detail::Layer, detail::PairBatch const& batch, Rows const& integrals) {
+                      matrix.keep(batch, integrals);
+                    });
+    matrix.add(to_values(modes), products);
     auto const rows = kqbx::on_host(sums.values);
     ComplexVector expected(rows.extent(0));
     for (std::size_t t = 0; t < expected.size(); ++t) expected[t] = {rows(t, 0), rows(t, 1)};

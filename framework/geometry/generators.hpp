@@ -23,6 +23,15 @@ struct TorusSize {
 /// A torus about the z axis.
 Surface make_torus(TorusSize const& size, Placement const& placement = {});
 
+/// With these edges along the axes, about the origin. Its elements come in pairs, for the faces at
+/// the low and the high end of x, then of y and of z.
+Surface make_box(Vec3 const& edges, Placement const& placement = {});
+Surface make_ellipsoid(Vec3 const& semi_axes, Placement const& placement = {});
+/// The unit sphere. The first half of its elements are the cap within this angle of the z axis.
+Surface make_capped_sphere(double cap_degrees, Placement const& placement = {});
+/// A generated surface with its normals turned inward.
+Surface as_cavity(Surface const& body);
+
 /// The exact urchin gamma_k, on the 20 faces of an icosahedron: refinement has to resolve it.
 Surface make_urchin(int k, Placement const& placement = {});
 

@@ -44,14 +44,16 @@ struct SurfacePart {
 struct LoadedGeometry : Geometry {
   FileNodes file_nodes; // empty for a generated surface
   std::vector<SurfacePart> parts{};
+  std::vector<SurfacePart> faces{}; // of generated bodies, as "body:1.z+" of a box
 };
 
 /// Reads any of the formats in docs/files.md. Repairs and flaws go to the monitor as notices.
 LoadedGeometry read_geometry(std::filesystem::path const& file, MeshOptions const& options = {},
                              Monitor* monitor = nullptr);
 
-/// A file, or "urchin:K", "sphere:SPLITS" or "torus:R,r,NU,NV". A generated body may be followed by
-/// "*SCALE" and by "@X,Y,Z", and several may be joined by "+".
+/// A file, or "urchin:K", "sphere:SPLITS", "torus:R,r,NU,NV", "box:A,B,C", "ellipsoid:A,B,C" or
+/// "capped-sphere:DEGREES". A generated body may be followed by "*SCALE" and by "@X,Y,Z". Several
+/// may be joined by "+", and may lie within each other.
 LoadedGeometry load_geometry(std::string const& specification, MeshOptions const& options = {},
                              Monitor* monitor = nullptr);
 

@@ -93,13 +93,13 @@ auto sampler_of(Patches const& patches, Index elements, int degree, Rows const& 
       };
 }
 
+} // namespace
+
 SurfaceData data_of_field(std::function<Values(Nodes const&)> const& at) {
   return {detail::PointwiseData{[at](Stage1 const& stage1) { return at(stage1.nodes); },
                                 [at](detail::SurfacePoints const& p) { return at(p.nodes); }, true},
           {}};
 }
-
-} // namespace
 
 SurfaceData trace_of(KnownField field) {
   return data_of_field(

@@ -15,6 +15,8 @@ struct SurfaceData {
   std::optional<Stage1> home;
 };
 
+/// Data that depend on the positions and the normals alone. The nodes may have no weights.
+SurfaceData data_of_field(std::function<Values(Nodes const&)> const& at);
 SurfaceData trace_of(KnownField field);
 SurfaceData normal_derivative_of(KnownField field, Matrix3 const& conormal = {});
 SurfaceData negated(SurfaceData data);

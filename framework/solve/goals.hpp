@@ -4,8 +4,21 @@
 #include <kqbx/core/points.hpp>
 
 #include <functional>
+#include <set>
 
 namespace kqbx {
+
+/// What the solution of a Scene can give besides its field. Each is judged against the largest of
+/// its kind.
+enum class Result {
+  fluxes, // these four are of each part
+  charges,
+  means,
+  powers,
+  energy,
+  cross_sections,
+  surface_fluxes // the normal derivative at the nodes
+};
 
 /// The outputs that will be asked of a solution. Each is made to meet the tolerance against its own
 /// largest size, and nothing else is paid for. With none, the tolerance is for any point in space.
@@ -43,18 +56,25 @@ public:
     fluxes_ = true;
     return *this;
   }
+  Goals& add(Result result) {
+    results_.insert(result);
+    return *this;
+  }
 
+  std::set<Result> const& results() const { return results_; }
   std::vector<Batch> const& targets() const { return targets_; }
   std::vector<Points> const& directions() const { return directions_; }
   bool has_nodes() const { return nodes_; }
   bool has_fluxes() const { return fluxes_; }
   bool has_anywhere() const {
-    return anywhere_ || (targets_.empty() && directions_.empty() && !nodes_ && !fluxes_);
+    return anywhere_ ||
+           (targets_.empty() && directions_.empty() && !nodes_ && !fluxes_ && results_.empty());
   }
 
 private:
   std::vector<Batch> targets_;
   std::vector<Points> directions_;
+  std::set<Result> results_;
   bool nodes_ = false;
   bool anywhere_ = false;
   bool fluxes_ = false;

@@ -59,6 +59,7 @@ detail::Job detail::solve_job(Goals const& goals, std::shared_ptr<Kernel const> 
                               Geometry const& geometry, Problem const& problem,
                               SolveOptions const& options, Monitor* monitor, Output output) {
   require_solvable(geometry, problem);
+  if (!goals.results().empty()) throw InputError("only solve_scene takes a Result as a goal");
   for (Points const& directions : goals.directions())
     far_field_directions(*kernel, problem.side, directions);
   bool const is_neumann = problem.condition == Condition::neumann;

@@ -103,6 +103,25 @@ class Ranks(CommandTest):
                 self.on(3, "solve", problem, "--tol 1e-2 --gmres-tol 1e-9 -o shared.csv")
                 self.assert_same_file("shared.csv", "alone.csv", 1e-6)
 
+    def test_parts_and_materials_agree_with_one_process(self):
+        bodies = "box:1,1,1@0,0,0.5+box:0.4,0.4,0.4@0,0,0.5+box:1,1,1@2,0,1 --mirror rigid:z=0"
+        common = "--grid -1:1:4,0.1,0.3:2:3 --tol 3e-2 --gmres-tol 1e-9"
+        for problem in (
+            "--bc transmission:5 --data uniform:1,0,0 --on body:2 floating constant:1 "
+            "--on body:3 dirichlet constant:1",
+            "--bc robin:1i --data plane-wave:1,0,-1 --scatter --kernel helmholtz:k=3.5 "
+            "--on body:1 transmission:2",
+        ):
+            with self.subTest(problem):
+                self.kqbx("solve", bodies, problem, common, "-o alone.csv")
+                self.on(3, "solve", bodies, problem, common, "-o shared.csv --save u.kqbx")
+                self.assert_same_file("shared.csv", "alone.csv", 1e-6)
+                self.on(2, "field u.kqbx --grid -1:1:4,0.1,0.3:2:3 -o later.csv")
+                self.assert_same_file("later.csv", "shared.csv", 1e-9)
+        sweep = "capacitance box:1,1,{h} --sweep h=1,2 --tol 1e-2"
+        self.on(2, sweep)
+        self.assertIn("2 of them were there already", self.on(3, sweep).stderr)
+
     def test_far_field_and_density_files(self):
         words = f"solve sphere:1 --kernel helmholtz:k=1 --bc dirichlet --side exterior {FIXED}"
         scatter = "--scatter --data plane-wave:1,0,0 --json"

@@ -179,7 +179,12 @@ bool CellPotential::store(std::vector<LayerSpace> const& unknowns, double spare)
     return false;
   reserve(bytes, "stored near field");
   for (LayerSpace const& unknown : unknowns)
-    stored_.try_emplace(unknown.layer, *setting_.kernel, near_, unknown, setting_.monitor);
+    stored_.try_emplace(unknown.layer, near_, unknown.space, setting_.kernel->traits().scalar);
+  Stage const timer(setting_.monitor, "store_near_field");
+  integrate_modes(*setting_.kernel, near_, unknowns, timer,
+                  [&](Layer layer, PairBatch const& batch, Rows const& integrals) {
+                    stored_.at(layer).keep(batch, integrals);
+                  });
   return true;
 }
 

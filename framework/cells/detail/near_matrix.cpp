@@ -9,38 +9,40 @@ struct WeightWriter {
   Sources const& sources;
   Reals const& arguments;
   Matrix3 const& conormal;
-  AxisBasis inner;
-  AxisBasis outer;
+  AxisBasis inner[2]; // of the charges and of the dipoles
+  AxisBasis outer[2];
   Index next;
-  simd::Pack line_factor{};
+  simd::Pack line_factors[2]{};
 
   KOKKOS_INLINE_FUNCTION void begin(simd::Pack t, double sign) {
-    line_factor = sign * outer.factor(t);
+    for (int k = 0; k < 2; ++k) line_factors[k] = sign * outer[k].factor(t);
   }
   KOKKOS_FORCEINLINE_FUNCTION void add(LinePoints const& p) {
-    simd::Pack const factor = line_factor * inner.factor(p.t);
     store_vectors(sources.positions, next, p.offset);
-    simd::store(&arguments(next), inner.argument(p.t));
-    if (sources.has_charges()) {
-      simd::store(&sources.charges(next, 0), factor * length_of(p.area));
-    } else {
+    simd::store(&arguments(next), inner[0].argument(p.t));
+    if (sources.has_charges())
+      simd::store(&sources.charges(next, 0),
+                  line_factors[0] * inner[0].factor(p.t) * length_of(p.area));
+    if (sources.has_dipoles()) {
       store_vectors(sources.directions, next, conormal * p.area);
-      simd::store(&sources.dipoles(next, 0), factor);
+      simd::store(&sources.dipoles(next, 0), line_factors[1] * inner[1].factor(p.t));
     }
     next += simd::width;
   }
 };
 
-void write_weights(NearZone const& near, PairBatch const& batch, CellSpace const& space,
-                   Matrix3 const& conormal, Reals const& arguments) {
+void write_weights(NearZone const& near, PairBatch const& batch, CellSpace const& of_charges,
+                   CellSpace const& of_dipoles, Matrix3 const& conormal, Reals const& arguments) {
   for_each_task(
       Exec{}, "kqbx::cells::weights", count(batch.pairs), 0, KOKKOS_LAMBDA(Index i, Scratch) {
         PlannedPair const& pair = batch.pairs(i);
         WeightWriter writer{batch.sources,
                             arguments,
                             conormal,
-                            space.along(near.mesh, pair.cell, pair.rule.inner),
-                            space.along(near.mesh, pair.cell, 1 - pair.rule.inner),
+                            {of_charges.along(near.mesh, pair.cell, pair.rule.inner),
+                             of_dipoles.along(near.mesh, pair.cell, pair.rule.inner)},
+                            {of_charges.along(near.mesh, pair.cell, 1 - pair.rule.inner),
+                             of_dipoles.along(near.mesh, pair.cell, 1 - pair.rule.inner)},
                             batch.points_of(i).begin};
         PairPoints(near.mesh, pair.cell, pair.rule, pair.far)
             .generate(point(near.targets, pair.target), near.far.positions, near.goal.anisotropy,
@@ -155,20 +157,26 @@ bool fits_single_precision(QuadratureGoal const& goal) {
 
 } // namespace
 
-void integrate_modes(Kernel const& kernel, NearZone const& near, LayerSpace const& unknown,
-                     Stage const& timer,
-                     std::function<void(PairBatch const&, Rows const&)> const& use) {
+void integrate_modes(Kernel const& kernel, NearZone const& near,
+                     std::vector<LayerSpace> const& unknowns, Stage const& timer,
+                     std::function<void(Layer, PairBatch const&, Rows const&)> const& use) {
   constexpr Index length = PairBatch::row_length;
   KernelTraits const traits = kernel.traits();
   int const parts = parts_of(traits.scalar);
   Centres const origin{Array<Ball>("kqbx::cells::origin", 1), iota(2),
                        Points("kqbx::cells::origin", 1), 0};
-  bool const is_single = unknown.layer == Layer::single_layer;
+  SourceKinds kinds{traits.scalar, false, false};
+  CellSpace spaces[2] = {unknowns.at(0).space, unknowns[0].space}; // of the charges and the dipoles
+  for (LayerSpace const& unknown : unknowns) {
+    bool const is_single = unknown.layer == Layer::single_layer;
+    (is_single ? kinds.has_charges : kinds.has_dipoles) = true;
+    spaces[is_single ? 0 : 1] = unknown.space;
+  }
   Reals arguments;
   Array<EntryRow> rows;
   Rows entries;
   Rows integrals;
-  for_each_batch(near, {traits.scalar, is_single, !is_single}, timer, [&](PairBatch const& batch) {
+  for_each_batch(near, kinds, timer, [&](PairBatch const& batch) {
     if (Index const room = count(batch.sources.positions); room != count(arguments)) {
       arguments = Reals("kqbx::cells::arguments", room);
       rows = rows_over(room);
@@ -176,14 +184,19 @@ void integrate_modes(Kernel const& kernel, NearZone const& near, LayerSpace cons
     }
     if (count(batch.pairs) > count(integrals))
       integrals = uninitialized<Rows>("kqbx::cells::integrals", 2 * count(batch.pairs),
-                                      parts * unknown.space.per_cell());
-    write_weights(near, batch, unknown.space, traits.conormal, arguments);
-    kernel.entries(Exec{}, batch.sources, origin,
-                   {Quantity::value, false, slice(rows, 0, (batch.points + length - 1) / length),
-                    length, entries});
-    parts == 1 ? reduce_to_modes<1>(near.mesh, batch, unknown.space, arguments, entries, integrals)
-               : reduce_to_modes<2>(near.mesh, batch, unknown.space, arguments, entries, integrals);
-    use(batch, integrals);
+                                      parts * spaces[0].per_cell());
+    write_weights(near, batch, spaces[0], spaces[1], traits.conormal, arguments);
+    for (LayerSpace const& unknown : unknowns) {
+      Sources sources = batch.sources;
+      (unknown.layer == Layer::single_layer ? sources.dipoles : sources.charges) = {};
+      kernel.entries(Exec{}, sources, origin,
+                     {Quantity::value, false, slice(rows, 0, (batch.points + length - 1) / length),
+                      length, entries});
+      parts == 1
+          ? reduce_to_modes<1>(near.mesh, batch, unknown.space, arguments, entries, integrals)
+          : reduce_to_modes<2>(near.mesh, batch, unknown.space, arguments, entries, integrals);
+      use(unknown.layer, batch, integrals);
+    }
   });
 }
 
@@ -192,19 +205,19 @@ double NearMatrix::bytes(NearZone const& near, CellSpace const& space, Scalar sc
          (fits_single_precision(near.goal) ? 4.0 : 8.0);
 }
 
-NearMatrix::NearMatrix(Kernel const& kernel, NearZone const& near, LayerSpace const& unknown,
-                       Monitor* monitor)
-    : near_(near.near), parts_(parts_of(kernel.traits().scalar)) {
-  Stage const timer(monitor, "store_near_field");
+NearMatrix::NearMatrix(NearZone const& near, CellSpace const& space, Scalar scalar)
+    : near_(near.near), parts_(parts_of(scalar)) {
   std::size_t const pairs = near.near.entries.size();
-  int const columns = parts_ * unknown.space.per_cell();
+  int const columns = parts_ * space.per_cell();
   bool const is_single = fits_single_precision(near.goal);
   singles_ =
       uninitialized<decltype(singles_)>("kqbx::cells::matrix", is_single ? pairs : 0, columns);
   doubles_ = uninitialized<Rows>("kqbx::cells::matrix", is_single ? 0 : pairs, columns);
-  integrate_modes(kernel, near, unknown, timer, [&](PairBatch const& batch, Rows const& integrals) {
-    is_single ? keep_rows(batch, integrals, singles_) : keep_rows(batch, integrals, doubles_);
-  });
+}
+
+void NearMatrix::keep(PairBatch const& batch, Rows const& integrals) const {
+  singles_.size() > 0 ? keep_rows(batch, integrals, singles_)
+                      : keep_rows(batch, integrals, doubles_);
 }
 
 void NearMatrix::add(Values const& modes, Values const& results) const {

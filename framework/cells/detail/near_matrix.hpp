@@ -18,20 +18,22 @@ struct LayerSpace {
   }
 };
 
-/// Calls use(batch, integrals) for all pairs in turn. The integrals are [pair][part][i][j]: those
-/// of the kernel times each of the space's functions on the cell, less the far sources.
-void integrate_modes(Kernel const& kernel, NearZone const& near, LayerSpace const& unknown,
-                     Stage const& timer,
-                     std::function<void(PairBatch const&, Rows const&)> const& use);
+/// Calls use(layer, batch, integrals) for all pairs in turn. The integrals are [pair][part][i][j]:
+/// those of the kernel times each of the space's functions on the cell, less the far sources.
+/// Two layers share their points. Their spaces may differ only in the factor of their basis.
+void integrate_modes(Kernel const& kernel, NearZone const& near,
+                     std::vector<LayerSpace> const& unknowns, Stage const& timer,
+                     std::function<void(Layer, PairBatch const&, Rows const&)> const& use);
 
 /// What add_near_sums does for values, kept for many densities.
 class NearMatrix {
 public:
   static double bytes(NearZone const& near, CellSpace const& space, Scalar scalar);
 
-  NearMatrix(Kernel const& kernel, NearZone const& near, LayerSpace const& unknown,
-             Monitor* monitor);
+  /// It is filled by keep().
+  NearMatrix(NearZone const& near, CellSpace const& space, Scalar scalar);
 
+  void keep(PairBatch const& batch, Rows const& integrals) const;
   /// Adds the product with a function's modes.
   void add(Values const& modes, Values const& results) const;
 

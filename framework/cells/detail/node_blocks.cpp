@@ -267,14 +267,12 @@ double NodeBlocks::bytes(Index nodes, int degree, Scalar scalar, Precision preci
          (0.8 * entries * parts_of(scalar) * (precision == Precision::mixed ? 4.0 : 8.0) + 100);
 }
 
-NodeBlocks::NodeBlocks(CellSetting const& setting, CellPotential const& potential,
+NodeBlocks::NodeBlocks(CellSetting const& setting, NearZone near, Range targets,
                        LayerSpace const& unknown, Nodes const& nodes, double jump,
                        double diagonal) {
   Stage const timer(setting.monitor, "preconditioner");
-  Range const own{std::min(potential.own_targets().begin, nodes.size()),
-                  std::min(potential.own_targets().end, nodes.size())};
+  Range const own{std::min(targets.begin, nodes.size()), std::min(targets.end, nodes.size())};
   if (own.empty()) return;
-  NearZone near = potential.near_field();
   CellSpace const& space = unknown.space;
   bool const is_single = unknown.layer == Layer::single_layer;
   charges_of_ones_ = is_single ? charges_of_nodes(near.mesh, space, nodes, own)
@@ -297,8 +295,8 @@ NodeBlocks::NodeBlocks(CellSetting const& setting, CellPotential const& potentia
   Rows const table = tabulate<Rows>("kqbx::blocks::table", space.degree + 1, space.degree + 1,
                                     [&](Index mode, Index node) { return to_modes(node, mode); });
   // The diagonal is raised a little, since a block may hold a whole body and its null space.
-  integrate_modes(*setting.kernel, near, unknown, timer,
-                  [&](PairBatch const& batch, Rows const& integrals) {
+  integrate_modes(*setting.kernel, near, {unknown}, timer,
+                  [&](Layer, PairBatch const& batch, Rows const& integrals) {
                     fill_with_integrals(levels_[0], batch, integrals, table, own, charges_of_ones_,
                                         is_single ? 0 : 1.02 * diagonal);
                   });

@@ -17,9 +17,10 @@ namespace kqbx::detail {
 class NodeBlocks {
 public:
   NodeBlocks() = default;
-  /// The first of the potential's targets are the unknown's `nodes`. `jump` is the kernel's
-  /// double_layer_jump, and a double layer has `diagonal` times the identity added.
-  NodeBlocks(CellSetting const& setting, CellPotential const& potential, LayerSpace const& unknown,
+  /// The near zone is that of this rank's `targets`, of which the first are the unknown's `nodes`.
+  /// `jump` is the kernel's double_layer_jump, and a double layer has `diagonal` times the identity
+  /// added.
+  NodeBlocks(CellSetting const& setting, NearZone near, Range targets, LayerSpace const& unknown,
              Nodes const& nodes, double jump, double diagonal);
 
   /// At this rank's targets. Those that are no nodes keep their values.

@@ -61,17 +61,24 @@ EdgeSurvey survey_edges(Geometry const& geometry, PointwiseData const& data) {
 }
 
 /// That of an edge with two elements, of which `first` is the first.
-int power_of_edge(EdgeSurvey const& survey, Index first, bool is_screen,
+int power_of_edge(EdgeSurvey const& survey, Index first, Topology const& topology,
                   TilingWishes const& wishes) {
-  if (survey.data_jump(first)) return 3;
+  Index const part = topology.component_of[survey.adjacency.edges[first].element];
+  Index const beyond = topology.component_of[survey.adjacency.edges[first + 1].element];
+  bool const is_border =
+      !wishes.conditions.empty() && wishes.conditions[part] != wishes.conditions[beyond];
+  if (!is_border && survey.data_jump(first)) return 3;
   Frame<double> const& own = survey.frames[first];
   Frame<double> const& other = survey.frames[first + 1];
   Vec3 const normal = normalized(cross(own.du, own.dv));
   Vec3 const other_normal = normalized(cross(other.du, other.dv));
   double const kink = std::atan2(norm(cross(normal, other_normal)), dot(normal, other_normal));
+  if (is_border) return kink < pi / 4 ? 2 : 3;
   Uv const at = survey.adjacency.edges[first + 1].middle().at;
   bool const is_convex = dot(normal, (1.0 / 3 - at.u) * other.du + (1.0 / 3 - at.v) * other.dv) < 0;
-  if (!is_screen && wishes.side != Side::mean && is_convex != (wishes.side == Side::exterior))
+  Side const side = wishes.sides.empty() ? wishes.side : wishes.sides[part];
+  if (topology.components[part].closed && side != Side::mean &&
+      is_convex != (side == Side::exterior))
     return 1;
   // The power that makes the density's leading term a polynomial is one over its exponent.
   double const exponent = kink / (pi + kink);
@@ -147,10 +154,11 @@ MergedPolygons polygons_for(Geometry const& geometry, PointwiseData const& data,
   std::vector<int> vertex_powers(a.corners.size(), 1);
   for (Range const& run : a.coincident) {
     Edge const& edge = a.edges[run.begin];
-    bool const is_screen = !geometry.topology.components[mesh.polygons[edge.element].part].closed;
-    int const power = run.size() == 2 ? power_of_edge(survey, run.begin, is_screen, wishes) : 2;
+    int const power =
+        run.size() == 2 ? power_of_edge(survey, run.begin, geometry.topology, wishes) : 2;
     bool const joins =
         run.size() == 2 && can_join(run.begin) && can_join(run.begin + 1) &&
+        mesh.polygons[edge.element].part == mesh.polygons[a.edges[run.begin + 1].element].part &&
         (data.is_field || magnitude(survey.data[run.begin] - survey.data[run.begin + 1]) <=
                               1e-13 * survey.largest_data);
     for (Index i = run.begin; i < run.end; ++i) {

@@ -5,11 +5,6 @@
 namespace kqbx::detail {
 namespace {
 
-bool is_generated(std::string_view text) {
-  std::string_view const name = text.substr(0, text.find(':'));
-  return name != text && (name == "urchin" || name == "sphere" || name == "torus");
-}
-
 int whole(double value, std::string_view body) {
   if (value != std::floor(value) || std::abs(value) > 1e9)
     throw InputError("'{}': {} is not a whole number of a sensible size", body, value);
@@ -36,6 +31,13 @@ Body parse_body(std::string_view text) {
     auto const x = parse_reals(arguments, 4, "torus:R,r,NU,NV");
     body.kind = BodyKind::torus;
     body.torus = {x[0], x[1], whole(x[2], body.text), whole(x[3], body.text)};
+  } else if (name == "box" || name == "ellipsoid") {
+    auto const x = parse_reals(arguments, 3, std::string(name) + ":A,B,C");
+    body.kind = name == "box" ? BodyKind::box : BodyKind::ellipsoid;
+    body.lengths = {x[0], x[1], x[2]};
+  } else if (name == "capped-sphere") {
+    body.kind = BodyKind::capped_sphere;
+    body.angle = parse_reals(arguments, 1, "capped-sphere:DEGREES")[0];
   } else {
     body.kind = name == "sphere" ? BodyKind::sphere : BodyKind::urchin;
     body.number = whole(
@@ -45,6 +47,12 @@ Body parse_body(std::string_view text) {
 }
 
 } // namespace
+
+bool is_generated(std::string_view text) {
+  std::string_view const name = text.substr(0, text.find(':'));
+  return name != text && (name == "urchin" || name == "sphere" || name == "torus" ||
+                          name == "box" || name == "ellipsoid" || name == "capped-sphere");
+}
 
 // A '+' may be part of a number too.
 std::vector<Body> parse_bodies(std::string_view text) {

@@ -15,7 +15,22 @@ RefinementParameters unsplit(int degree) {
   return parameters;
 }
 
+Array<Place> places_in_elements(Patches const& patches, Array<Place> const& places) {
+  return generate<Place>(
+      "kqbx::data::places", count(places), KOKKOS_LAMBDA(Index i) {
+        Patch const& patch = patches(places(i).element);
+        return Place{patch.element, patch.to_element(places(i).at)};
+      });
+}
+
 } // namespace
+
+PointwiseData on_patches(PointwiseData const& data, Patches const& patches) {
+  auto const at_points = [data, patches](SurfacePoints const& points) {
+    return data.at_points({places_in_elements(patches, points.places), points.nodes});
+  };
+  return {{}, at_points, data.is_field};
+}
 
 void require_finite_data(Values const& data, Points const& positions) {
   if (std::isfinite(largest(data))) return;

@@ -30,6 +30,9 @@ inline PointwiseData const* pointwise_form(SurfaceData const& data) {
 SurfaceData made_pointwise(SurfaceData const& data, Surface const& surface, double tolerance,
                            Monitor* monitor);
 
+/// The same data for points on a surface whose elements are these patches of theirs.
+PointwiseData on_patches(PointwiseData const& data, Patches const& patches);
+
 /// The values at the nodes, checked. Collective.
 Values checked_sample(SurfaceData const& data, Stage1 const& stage1);
 void require_finite_data(Values const& data, Points const& positions);

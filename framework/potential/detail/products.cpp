@@ -97,4 +97,11 @@ void RowSums::add(Rows const& from, Rows const& to) const {
 
 #endif
 
+void scale_and_add(Values const& to, double keep, Value factor, Values const& from) {
+  for_each(
+      "kqbx::products::add", count(to), KOKKOS_LAMBDA(Index i) {
+        to(i) = (keep == 0 ? Value(0, 0) : keep * to(i)) + factor * from(i);
+      });
+}
+
 } // namespace kqbx::detail

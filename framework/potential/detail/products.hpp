@@ -7,6 +7,9 @@
 
 namespace kqbx::detail {
 
+/// to = keep to + factor from
+void scale_and_add(Values const& to, double keep, Value factor, Values const& from);
+
 // These two take as many of the matrix's first columns as there are coefficients.
 
 /// coefficients = matrix^H x

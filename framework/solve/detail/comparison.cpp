@@ -71,6 +71,7 @@ double Difference::worst_change() const {
 }
 
 Observer Difference::observer(double least_change) const {
+  if (own_observer) return *own_observer;
   if (asked == Asked::far_field || asked == Asked::fluxes) return far_observer(asked);
   Observer result{Observer::Place::points, {}, asked != Asked::values, 1};
   for (Sighting const& s : sightings) {
@@ -121,6 +122,15 @@ Comparison compare(Job const& job, DiscreteField const& result, DiscreteField co
     // A Neumann problem prescribes them, and those of a static double layer are exactly zero.
     Difference& d = c.differences.back();
     d.needs_density = result.formulation().prescribed == Output::value && d.size + d.change > 0;
+  }
+  std::vector<Totals> const ours = result.totals();
+  std::vector<Totals> const theirs = other.totals();
+  for (std::size_t k = 0; k < ours.size(); ++k) {
+    Difference& d =
+        c.differences.emplace_back(difference_of(ours[k].asked, ours[k].values, theirs[k].values));
+    d.own_observer = ours[k].observer;
+    d.gross = ours[k].gross;
+    d.needs_density = d.size + d.change > 0;
   }
   return c;
 }

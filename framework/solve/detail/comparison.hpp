@@ -2,11 +2,8 @@
 #pragma once
 
 #include <kqbx/solve/detail/discrete_field.hpp>
-#include <kqbx/solve/detail/influence.hpp>
 
 namespace kqbx::detail {
-
-enum class Asked { values, gradients, normal_derivatives, far_field, fluxes };
 
 /// A target, and by how much its output differs.
 struct Sighting {
@@ -29,6 +26,9 @@ struct Difference {
   bool needs_density = true;
   /// The target that changed most on each element, and some that are far from the surface.
   std::vector<Sighting> sightings;
+  // These two are those of Totals.
+  std::optional<Observer> own_observer;
+  double gross = 0;
 
   double worst_change() const;
   /// Of the targets that changed by at least so much.

@@ -57,12 +57,13 @@ Points far_field_directions(Kernel const& kernel, Side side, Points const& direc
   return to_points(units);
 }
 
-Values far_field_of_sources(Job const& job, Sources const& sources, Points const& directions) {
-  Field const pattern = make_field(*job.kernel, Quantity::value, count(directions));
-  job.kernel->far_field(Exec{}, sources, all_pairs(count(directions), count(sources.positions)),
-                        directions, pattern);
+Values far_field_of_sources(Kernel const& kernel, Communicator const& ranks, Sources const& sources,
+                            Points const& directions) {
+  Field const pattern = make_field(kernel, Quantity::value, count(directions));
+  kernel.far_field(Exec{}, sources, all_pairs(count(directions), count(sources.positions)),
+                   directions, pattern);
   Rows const rows = pattern.values;
-  add_up<Word::real>(job.ranks(), rows);
+  add_up<Word::real>(ranks, rows);
   return generate<Value>(
       "kqbx::outputs::far_field", count(rows),
       KOKKOS_LAMBDA(Index i) { return Value(rows(i, 0), rows(i, 1)); });

@@ -1,6 +1,7 @@
 // The answer to a job on one discretization, by whatever method.
 #pragma once
 
+#include <kqbx/solve/detail/influence.hpp>
 #include <kqbx/solve/detail/job.hpp>
 
 namespace kqbx::detail {
@@ -19,6 +20,27 @@ struct Sampled {
 enum class MethodKind {
   qbx,   // on triangles, with expansions beside the surface
   direct // on graded cells, with the kernel itself integrated
+};
+
+enum class Asked {
+  values,
+  gradients,
+  normal_derivatives,
+  far_field,
+  fluxes,
+  charges,
+  means,
+  powers,
+  energy
+};
+
+/// Numbers that a field computes for a Result, and that are judged together.
+struct Totals {
+  Asked asked = Asked::fluxes;
+  Values values;
+  Observer observer;
+  /// What the largest would be if nothing cancelled. It is 0 if they are what the observer sees.
+  double gross = 0;
 };
 
 /// What is told of a discretization.
@@ -54,6 +76,9 @@ public:
   /// [part]
   virtual std::vector<double> areas() const = 0;
 
+  /// For the Results among the job's goals.
+  virtual std::vector<Totals> totals() const { return {}; }
+
   /// Points that stand for all of the domain.
   virtual Points probes() const = 0;
   /// [target], Dirichlet data to check the values on the surface against. It may be empty.
@@ -73,6 +98,7 @@ std::vector<Complex> fluxes_of_density(Job const& job, Formulation const& formul
 /// It throws unless a problem on this side has a far field in these directions.
 Points far_field_directions(Kernel const& kernel, Side side, Points const& directions);
 /// The pattern of sources of which each rank has some.
-Values far_field_of_sources(Job const& job, Sources const& sources, Points const& directions);
+Values far_field_of_sources(Kernel const& kernel, Communicator const& ranks, Sources const& sources,
+                            Points const& directions);
 
 } // namespace kqbx::detail

@@ -22,6 +22,8 @@ struct Job {
   double least_size = 0;
   /// Whether the result has to be one operator of one density at the nodes of triangles.
   bool needs_density = false;
+  /// To this share of the tolerance, polynomials stand for a generated surface on cells.
+  double shape_share = 0.01;
   SolveOptions options;
   Monitor* monitor = nullptr;
 

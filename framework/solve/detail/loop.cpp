@@ -20,32 +20,34 @@ Sampled copy_of(Sampled sampled) {
   return sampled;
 }
 
-SolvedProblem measured(SolvedProblem solved, Method& method) {
-  FieldPair const pair = method.solve_finer();
-  Comparison const comparison = compare(solved.job, *pair.result, *pair.other);
-  {
-    Stage const timer(solved.job.monitor, "measurement");
-    solved.measurement = method.measure(comparison);
+std::vector<SolvedProblem> measured(Job const& job, Method& method) {
+  FieldPairs const pairs = method.solve_finer();
+  std::vector<Comparison> comparisons;
+  for (std::size_t k = 0; k < pairs.results.size(); ++k)
+    comparisons.push_back(compare(job, *pairs.results[k], *pairs.others[k]));
+  Stage const timer(job.monitor, "measurement");
+  std::vector<Measurement> const measurements = method.measure(comparisons);
+  std::vector<SolvedProblem> all;
+  for (std::size_t k = 0; k < pairs.results.size(); ++k) {
+    SolvedProblem& solved =
+        all.emplace_back(SolvedProblem{job, pairs.results[k], pairs.results[k]->facts().report,
+                                       measurements[k], comparisons[k].known, pairs.others[k]});
+    solved.measurement.other_parameters = solved.other->facts().report.parameters;
+    solved.report.iterations = pairs.iterations;
+    solved.report.estimate = solved.measurement.worst();
+    if (auto& kept = solved.known.at_targets) kept = copy_of(*kept);
   }
-  solved.measurement.other_parameters = pair.other->facts().report.parameters;
-  solved.field = pair.result;
-  solved.report = pair.result->facts().report;
-  solved.report.iterations = pair.iterations;
-  solved.report.estimate = solved.measurement.worst();
-  solved.known = comparison.known;
-  if (auto& kept = solved.known.at_targets) kept = copy_of(*kept);
-  return solved;
+  return all;
 }
 
 /// If a limit is met, `solved` is that of the last round which all ranks have ended.
-void refine_until_met(SolvedProblem& solved, Method& method) {
-  Communicator const ranks = solved.job.ranks();
+void refine_until_met(Job const& job, Method& method, std::vector<SolvedProblem>& solved) {
   for (bool goes_on = true; goes_on;) {
-    std::optional<SolvedProblem> next;
-    within_limits(ranks, [&] { next = measured(solved, method); });
-    solved = *std::move(next);
-    within_limits(
-        ranks, [&] { goes_on = solved.job.adaptivity() == Adaptivity::refine && method.refine(); });
+    std::vector<SolvedProblem> next;
+    within_limits(job.ranks(), [&] { next = measured(job, method); });
+    solved = std::move(next);
+    within_limits(job.ranks(),
+                  [&] { goes_on = job.adaptivity() == Adaptivity::refine && method.refine(); });
   }
 }
 
@@ -84,26 +86,53 @@ Values SolvedProblem::far_field(Points const& directions) const {
 
 SolvedProblem run_job(Job const& job) {
   require_between("the tolerance (--tol)", job.tolerance(), least_tolerance, 0.5);
-  auto const method =
-      choose_method(job) == MethodKind::direct ? make_direct_method(job) : make_qbx_method(job);
-  SolvedProblem solved{job, method->start(), {}, {}, {}};
-  FieldFacts const first = solved.field->facts();
-  solved.report = first.report;
-  if (job.adaptivity() == Adaptivity::none) return solved;
+  if (choose_method(job) == MethodKind::qbx) return run_method(job, *make_qbx_method(job)).at(0);
+  return run_on_shape(job, job.geometry.surface,
+                      [](Job const& own) { return run_method(own, *make_direct_method(own)); })
+      .at(0);
+}
 
-  // This stands until a round has been measured.
-  double const size = first.data_size;
-  if (first.report.outcome != GmresOutcome::converged && first.report.residual > job.tolerance()) {
-    solved.report.estimate = {first.iteration_error * size, size, ErrorSource::iteration, {}};
-    return solved;
+std::vector<SolvedProblem>
+run_on_shape(Job job, Surface const& surface,
+             std::function<std::vector<SolvedProblem>(Job const&)> const& run) {
+  std::vector<SolvedProblem> solved = run(job);
+  double needed = 1;
+  for (SolvedProblem const& one : solved) {
+    if (!(one.report.estimate.relative() <= job.tolerance())) return solved;
+    for (MeasuredOutput const& out : one.measurement.outputs)
+      needed = std::min(needed, out.needed_precision);
   }
-  solved.report.estimate = {size, size, ErrorSource::unmeasured, {}};
+  if (!surface.shape || needed >= 3 * job.shape_share * job.tolerance()) return solved;
+  notify(
+      job.monitor,
+      "the results are small beside their terms, so the work is repeated on a more exact surface");
+  job.shape_share = needed / 30 / job.tolerance();
+  return run(job);
+}
+
+std::vector<SolvedProblem> run_method(Job const& job, Method& method) {
+  std::vector<SolvedProblem> solved;
+  bool may_measure = job.adaptivity() != Adaptivity::none;
+  for (SharedField const& field : method.start()) {
+    FieldFacts const first = field->facts();
+    solved.push_back({job, field, first.report, {}, {}, {}});
+    if (job.adaptivity() == Adaptivity::none) continue;
+    // This stands until a round has been measured.
+    double const size = first.data_size;
+    bool const has_failed =
+        first.report.outcome != GmresOutcome::converged && first.report.residual > job.tolerance();
+    solved.back().report.estimate =
+        has_failed ? Estimate{first.iteration_error * size, size, ErrorSource::iteration, {}}
+                   : Estimate{size, size, ErrorSource::unmeasured, {}};
+    may_measure = may_measure && !has_failed;
+  }
+  if (!may_measure) return solved;
   try {
-    refine_until_met(solved, *method);
+    refine_until_met(job, method, solved);
   } catch (LimitError const& error) { // What has been reached is worth more than nothing.
     notify(job.monitor, std::string("refining no further: ") + error.what());
   }
-  tell_of_resonance(solved);
+  tell_of_resonance(solved.at(0));
   return solved;
 }
 

@@ -11,6 +11,7 @@ struct SolvedProblem {
   SolveReport report; // with the estimate
   Measurement measurement;
   KnownOutputs known;
+  SharedField other; // what the field was measured against, if it was
 
   Sampled sample(Points const& targets, Output output) const;
   Sampled sample_nodes(Output output) const;
@@ -19,6 +20,14 @@ struct SolvedProblem {
 };
 
 SolvedProblem run_job(Job const& job);
+/// [right-hand side]
+std::vector<SolvedProblem> run_method(Job const& job, Method& method);
+/// Calls run(job), and again with a finer shape if the outputs turn out to need that. Both levels
+/// of cells have the same polynomials for a generated surface, so their comparison misses its
+/// error.
+std::vector<SolvedProblem>
+run_on_shape(Job job, Surface const& surface,
+             std::function<std::vector<SolvedProblem>(Job const&)> const& run);
 
 /// The job of an operator applied to the data. `side` is for targets on the surface.
 Job evaluation_job(std::shared_ptr<Kernel const> kernel, Geometry const& geometry,

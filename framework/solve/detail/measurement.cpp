@@ -41,12 +41,13 @@ Assessment assess(Job const& job, Difference const& d, Findings const& findings)
     raise_estimate(e, 2 * std::max(e.scale, findings.suggested), ErrorSource::resonance, {});
 
   // An output that is still mostly error may turn out to be zero.
-  double const bound = zero_share * job.tolerance() * findings.suggested;
+  double const bound = (d.gross > 0 ? 1 : zero_share) * job.tolerance() * findings.suggested;
   bool const is_clear = e.scale > std::max(bound, 3 * e.error);
   Estimate const& given = findings.given;
   double const allowed = std::max({job.tolerance() * e.scale, is_clear ? 0 : bound, given.error});
   result.miss = e.error == 0 ? 0 : e.error / allowed;
-  result.needed_precision = findings.noisy > 0 ? allowed / findings.noisy : 1;
+  result.needed_precision = result.output.needed_precision =
+      findings.noisy > 0 ? allowed / findings.noisy : 1;
   raise_estimate(e, given.error, given.source, given.where);
   if (e.error > job.tolerance() * e.scale && std::max(e.error, e.scale) <= bound) {
     result.output.zero_bound = bound;

@@ -6,7 +6,7 @@
 namespace kqbx::detail {
 
 /// An output counts as zero once it and its error are below this share of the tolerance times the
-/// size that the data suggest.
+/// size that the data suggest. For a sum whose gross size is known, the share is 1.
 inline constexpr double zero_share = 1e-3;
 
 struct MeasuredOutput {
@@ -17,6 +17,7 @@ struct MeasuredOutput {
   std::optional<double> zero_bound;
   /// Whether some of its targets were compared with Dirichlet data too.
   bool used_boundary_residual = false;
+  double needed_precision = 1; // as in an Assessment
 };
 
 struct Measurement {

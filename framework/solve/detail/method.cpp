@@ -17,17 +17,6 @@ auto qbx_settings(Parameters const& p) {
                     r.danger_factor, r.association_tolerance);
 }
 
-/// A value that the user sets may be the one that is chosen anyway, but not for two tolerances.
-bool sets_qbx_parameters(Job const& job) {
-  for (int const degree : {3, 11}) {
-    Parameters const p =
-        modelled_parameters(std::pow(0.1, degree), degree, job.kernel->traits(), 0);
-    if (qbx_settings(adjusted(p, job.options.accuracy, job.ranks())) != qbx_settings(p))
-      return true;
-  }
-  return false;
-}
-
 /// Why the job cannot take the direct method, if it cannot.
 std::optional<std::string> obstacle_to_cells(Job const& job) {
   KernelTraits const traits = job.kernel->traits();
@@ -48,8 +37,10 @@ bool has_jumping_table(Job const& job) {
 bool is_rough(Job const& job) {
   Surface const& surface = job.geometry.surface;
   Topology const& topology = job.geometry.topology;
-  if (surface.shape || static_cast<Index>(topology.component_of.size()) != surface.size())
-    return false;
+  if (static_cast<Index>(topology.component_of.size()) != surface.size()) return false;
+  if (surface.shape)
+    return topology.sharp_edges.count > 0 ||
+           (job.is_solve() && !job.data.home && has_jumping_table(job));
   // A fine mesh wants a lower degree than QBX can have.
   return surface.elements.degree == 1 || surface.size() > 3000 ||
          topology.boundary_edges.count > 0 || topology.sharp_edges.count > 0 ||
@@ -57,6 +48,17 @@ bool is_rough(Job const& job) {
 }
 
 } // namespace
+
+// A value that the user sets may be the one that is chosen anyway, but not for two tolerances.
+bool sets_qbx_parameters(Job const& job) {
+  for (int const degree : {3, 11}) {
+    Parameters const p =
+        modelled_parameters(std::pow(0.1, degree), degree, job.kernel->traits(), 0);
+    if (qbx_settings(adjusted(p, job.options.accuracy, job.ranks())) != qbx_settings(p))
+      return true;
+  }
+  return false;
+}
 
 MethodKind choose_method(Job const& job) {
   auto const obstacle = obstacle_to_cells(job);

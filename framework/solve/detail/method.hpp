@@ -10,9 +10,12 @@ namespace kqbx::detail {
 
 using SharedField = std::shared_ptr<DiscreteField const>;
 
-struct FieldPair {
-  SharedField result;
-  SharedField other;
+/// [right-hand side]. They share their discretization.
+using SharedFields = std::vector<SharedField>;
+
+struct FieldPairs {
+  SharedFields results;
+  SharedFields others;
   int iterations = 0; // on all discretizations so far
 };
 
@@ -22,16 +25,18 @@ public:
   virtual ~Method() = default;
 
   /// Solves on the first coarser discretization.
-  virtual SharedField start() = 0;
+  virtual SharedFields start() = 0;
   /// Solves on the finer one.
-  virtual FieldPair solve_finer() = 0;
-  /// Of the last pair.
-  virtual Measurement measure(Comparison const& comparison) = 0;
+  virtual FieldPairs solve_finer() = 0;
+  /// Of the last pairs.
+  virtual std::vector<Measurement> measure(std::vector<Comparison> const& comparisons) = 0;
   /// Moves on to a better coarser discretization, and solves on it. It does nothing, and returns
   /// false, if the last measurement was good enough or if refining does not pay.
   virtual bool refine() = 0;
 };
 
+/// Whether the user says how QBX is to be done.
+bool sets_qbx_parameters(Job const& job);
 MethodKind choose_method(Job const& job);
 std::unique_ptr<Method> make_qbx_method(Job const& job);
 std::unique_ptr<Method> make_direct_method(Job const& job);

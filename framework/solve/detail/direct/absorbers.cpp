@@ -35,12 +35,11 @@ std::vector<Vec3> thinned(std::vector<Vec3> const& points, double distance) {
 
 } // namespace
 
-Points place_absorbers(Job const& job, Side domain, PartNodes const& space,
-                       SurfaceLocator const& locator) {
-  KernelTraits const traits = job.kernel->traits();
+Points place_absorbers(KernelTraits const& traits, Topology const& topology, Side domain,
+                       PartNodes const& space, SurfaceLocator const& locator) {
   double const k = std::abs(traits.wavenumber.real());
-  std::vector<Index> const regions = bounded_regions(
-      job.geometry.topology, domain == Side::exterior ? Side::interior : Side::exterior);
+  std::vector<Index> const regions =
+      bounded_regions(topology, domain == Side::exterior ? Side::interior : Side::exterior);
   if (k == 0 || regions.empty() || traits.scalar != Scalar::complex) return {};
   std::vector<double> areas(space.parts); // [region]
   std::vector<double> const own = areas_of(space);

@@ -13,8 +13,8 @@
 namespace kqbx::detail {
 
 /// None if nothing can resonate. The nodes have to resolve the wavelength.
-Points place_absorbers(Job const& job, Side domain, PartNodes const& space,
-                       SurfaceLocator const& locator);
+Points place_absorbers(KernelTraits const& traits, Topology const& topology, Side domain,
+                       PartNodes const& space, SurfaceLocator const& locator);
 
 /// An absorber's charge times this cancels the potential of all else at its place, for a kernel
 /// that is scaled as a Green's function is.

@@ -1,4 +1,5 @@
 #include <kqbx/cells/detail/cell_data.hpp>
+#include <kqbx/potential/detail/products.hpp>
 #include <kqbx/solve/detail/direct/absorbers.hpp>
 #include <kqbx/solve/detail/direct/cell_equation.hpp>
 
@@ -13,14 +14,6 @@ Points followed_by(Points const& first, Points const& second) {
         set_point(both, i, i < count(first) ? point(first, i) : point(second, i - count(first)));
       });
   return both;
-}
-
-/// to = keep to + factor from
-void scale_and_add(Values const& to, double keep, Value factor, Values const& from) {
-  for_each(
-      "kqbx::green::add", count(to), KOKKOS_LAMBDA(Index i) {
-        to(i) = (keep == 0 ? Value(0, 0) : keep * to(i)) + factor * from(i);
-      });
 }
 
 /// The double layer's limit is taken from the domain for a density, and from beyond it for a trace.
@@ -59,7 +52,7 @@ CellFunction double_layer_of_data(CellProblem const& problem, CellMesh const& me
 CellEquation::CellEquation(CellProblem const& problem, CellLevel const& level,
                            PartNodes const& nodes, CellFunction const& data)
     : problem_(problem), mesh_(level.mesh()), nodes_(nodes),
-      setting_(setting_for(problem.job, level.degree, level.tolerance)),
+      setting_(setting_for(problem.job, problem.job.kernel, level.degree, level.tolerance)),
       unknown_{problem.unknown == Unknown::flux ? Layer::single_layer : Layer::double_layer,
                unknown_space(problem, level.degree)},
       potential_(setting_, mesh_, setting_.goal(level.degree, Quantity::value),
@@ -102,7 +95,8 @@ CellEquation::CellEquation(CellProblem const& problem, CellLevel const& level,
                          sample_at_nodes(mesh_, problem.data(), finer.degree)};
     });
   }
-  blocks_ = NodeBlocks(setting_, potential_, unknown_, nodes.nodes, problem.jump, diagonal_);
+  blocks_ = NodeBlocks(setting_, potential_.near_field(), potential_.own_targets(), unknown_,
+                       nodes.nodes, problem.jump, diagonal_);
   make_right_hand_side(data);
 }
 

@@ -82,6 +82,12 @@ public:
         size_from_parts(space_, data_, problem_.formulation.data_layers, k_, all, distances);
     f.noisy = std::max(f.suggested,
                        size_from_parts(space_, unknown_, unknown_layers_, k_, all, distances));
+    if (count(finer_.trace) > 0)
+      f.suggested = f.noisy = std::max(
+          f.noisy, size_from_parts(space_, finer_.trace, residual_layers_, k_, all, distances));
+    // A sum is in another unit than what its observer sees.
+    double const unit = d.gross > 0 && f.noisy > 0 ? d.gross / f.noisy : 1;
+    if (d.gross > 0) f.suggested = f.noisy = d.gross;
 
     std::vector<CellEffect> const effects = effects_on(d.observer(d.worst_change()));
     CellAdvice of_worst{{}, indicators(effects), {}, {}};
@@ -89,7 +95,7 @@ public:
     Index const worst = place_of_largest(of_worst.indicators);
     std::vector<double> nets;
     nets.reserve(effects.size());
-    for (CellEffect const& effect : effects) nets.push_back(effect.net);
+    for (CellEffect const& effect : effects) nets.push_back(unit * effect.net);
     // The three components of a gradient do not all agree by chance.
     bool const may_agree = d.needs_density && d.change > 0 && d.asked != Asked::gradients;
     double const change =

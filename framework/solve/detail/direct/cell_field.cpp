@@ -4,24 +4,8 @@
 #include <kqbx/solve/detail/direct/cell_equation.hpp>
 #include <kqbx/solve/detail/direct/cell_field.hpp>
 
-#include <algorithm>
-
 namespace kqbx::detail {
 namespace {
-
-/// The quadrature at targets is so many times tighter than that of the equation. A target has the
-/// same place in both discretizations, and so may get the same error in both.
-constexpr double cell_target_margin = 10;
-
-Indices cells_of(Array<CellFoot> const& feet) {
-  return generate<Index>(
-      "kqbx::cells::beside", count(feet), KOKKOS_LAMBDA(Index t) { return feet(t).point.cell; });
-}
-
-Array<CellPoint> points_of(Array<CellFoot> const& feet) {
-  return generate<CellPoint>(
-      "kqbx::cells::foot_points", count(feet), KOKKOS_LAMBDA(Index t) { return feet(t).point; });
-}
 
 /// The targets on those parts that are marked, or all others.
 Indices targets_on(CellMesh const& mesh, Array<Service> const& services,
@@ -31,19 +15,6 @@ Indices targets_on(CellMesh const& mesh, Array<Service> const& services,
         return are_on == (services(t).location == Location::on_surface && feet(t).point.cell >= 0 &&
                           marks(mesh.tile_of(feet(t).point.cell).part) != 0);
       });
-}
-
-/// Moves the targets on the surface onto the cells, which may lie a little beside it.
-Points onto_cells(CellMesh const& mesh, Points const& targets, Array<Service> const& services,
-                  Array<CellFoot> const& feet) {
-  auto moved = uninitialized<Points>("kqbx::cells::targets", count(targets));
-  for_each(
-      "kqbx::cells::onto_cells", count(targets), KOKKOS_LAMBDA(Index t) {
-        bool const moves = services(t).location == Location::on_surface &&
-                           feet(t).point.cell >= 0 && feet(t).distance > mesh.rounding / 16;
-        set_point(moved, t, moves ? mesh.frame(feet(t).point).position : point(targets, t));
-      });
-  return moved;
 }
 
 void write_rows(Table const& from, Indices const& rows, Table const& to) {
@@ -62,49 +33,13 @@ Table normal_derivatives(Table const& gradients, Array<Service> const& services,
       }));
 }
 
-/// In the domain beside each cell's corners and middle, where its error is largest, and some at a
-/// distance.
-Points probes_beside(CellMesh const& mesh, double sign, double least_height, Reals const& radii) {
-  constexpr int near = 5;
-  constexpr int far = 3;
-  Index const step = mesh.size() / 64 + 1;
-  Index const distant = (mesh.size() + step - 1) / step;
-  auto probes = uninitialized<Points>("kqbx::cells::probes", near * mesh.size() + far * distant);
-  for_each(
-      "kqbx::cells::probes", count(probes), KOKKOS_LAMBDA(Index i) {
-        Index const j = i - near * mesh.size();
-        int const corner = j < 0 ? i % near : near - 1;
-        CellPoint p{j < 0 ? i / near : j / far * step, {0.47, 0.54}};
-        for (int k = 0; corner < 4 && k < 2; ++k) p.t[k] = (corner >> k & 1) == 0 ? 0.004 : 0.996;
-        Frame<double> const f = mesh.frame(p);
-        double const height =
-            j < 0 ? math::max(1e-4 * math::min(norm(f.du), norm(f.dv)), least_height)
-                  : 0.1 * math::pow(3.0, 1.0 * (j % far)) * radii(mesh.tile_of(p.cell).part);
-        set_point(probes, i, f.position + sign * height * normalized(mesh.area_vector(p.cell, f)));
-      });
-  return probes;
-}
-
 } // namespace
-
-FieldFacts CellField::facts() const {
-  return {MethodKind::direct,
-          mesh().size(),
-          count(solution_.unknown.modes),
-          solution_.report,
-          solution_.iteration_error,
-          largest(solution_.data.modes),
-          solution_.response.gain};
-}
 
 LayersOnCells CellField::layers() const {
   CellProblem const& p = *problem_;
   CellLevel const& level = solution_.level;
-  LayersOnCells field{setting_for(p.job, level.degree, level.tolerance / cell_target_margin),
-                      mesh(),
-                      {},
-                      p.jump,
-                      level.degree};
+  LayersOnCells field{
+      setting_at_targets(p.job, p.job.kernel, level), mesh(), {}, p.jump, level.degree};
   auto const times = [&](CellFunction const& function, Complex factor) {
     return times_by_cell(function, std::vector(mesh().size(), factor));
   };
@@ -177,26 +112,6 @@ Sampled CellField::at(Points const& targets, Output output) const {
                               });
 }
 
-// They only carry values, so they need not resolve an edge. A fine mesh is picture enough as it is.
-Stage1 const& CellField::triangles() const {
-  Job job = problem_->job;
-  if (problem_->triangles) return *problem_->triangles;
-  job.geometry.surface.ranks = {}; // One rank may ask alone.
-  Index const elements = job.geometry.surface.size();
-  RefinementParameters r =
-      parameters_for(1e-2, elements > 5000 ? 1 : 4, job.kernel->traits()).refinement;
-  r.max_elements = Index{1} << 27;
-  r.max_stretch = std::max(r.max_stretch, 1 / std::abs(job.kernel->traits().wavenumber));
-  if (elements < 200) {
-    std::vector<double> const own = areas();
-    r.max_stretch =
-        std::min(r.max_stretch, radius_of_area(*std::max_element(own.begin(), own.end())));
-  }
-  Stage1 made = refine_sizes(job.geometry.surface, r, {}, job.monitor);
-  made.input.ranks = made.surface.ranks = problem_->job.ranks();
-  return problem_->triangles.emplace(made);
-}
-
 Stage1 CellField::triangles_with_centres() const {
   if (problem_->triangles_with_centres) return *problem_->triangles_with_centres;
   Stage1 stage = triangles();
@@ -209,37 +124,19 @@ Stage1 CellField::triangles_with_centres() const {
 Values CellField::far_field(Points const& directions) const {
   Stage const timer(problem_->job.monitor, "far_field");
   LayersOnCells const field = layers();
-  return far_field_of_sources(problem_->job, far_sources(field.setting, mesh(), field.layers),
-                              directions);
-}
-
-std::vector<Complex> CellField::integrals_of_parts(CellFunction const& function) const {
-  return sums_by_part(parts(), integrate_cells(mesh(), function));
+  return far_field_of_sources(*problem_->job.kernel, problem_->job.ranks(),
+                              far_sources(field.setting, mesh(), field.layers), directions);
 }
 
 std::vector<Complex> CellField::fluxes() const {
   CellProblem const& p = *problem_;
-  auto integrals =
-      integrals_of_parts(p.unknown == Unknown::trace ? solution_.data : solution_.unknown);
+  auto integrals = sums_by_part(
+      parts(),
+      integrate_cells(mesh(), p.unknown == Unknown::trace ? solution_.data : solution_.unknown));
   if (p.unknown != Unknown::density) return integrals;
   if (!fluxes_follow_from_charges(p.job.kernel->traits()))
     throw InputError("the data jump, and then this kernel's fluxes have to be among the goals");
   return fluxes_of_density(p.job, p.formulation, integrals, p.jump);
-}
-
-std::vector<double> CellField::areas() const {
-  std::vector<double> result;
-  for (Complex const area :
-       integrals_of_parts({{}, to_values(std::vector<Complex>(mesh().size(), 1))}))
-    result.push_back(area.real());
-  return result;
-}
-
-Points CellField::probes() const {
-  std::vector<double> radii = areas();
-  for (double& radius : radii) radius = radius_of_area(radius);
-  return probes_beside(mesh(), problem_->sign(), 4 * (mesh().rounding + 2 * problem_->departure),
-                       to_array("kqbx::cells::radii", radii));
 }
 
 Values CellField::density_of_screens() const {

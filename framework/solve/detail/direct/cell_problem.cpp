@@ -15,11 +15,12 @@ int data_degree(CellProblem const& problem, int degree) {
   return problem.job.is_solve() ? std::min(degree + (degree < 2 ? 1 : 2), max_cell_degree) : degree;
 }
 
-CellSetting setting_for(Job const& job, int degree, double tolerance) {
+CellSetting setting_for(Job const& job, std::shared_ptr<Kernel const> const& kernel, int degree,
+                        double tolerance) {
   // The models are for expansions, which magnify the errors of the quadrature.
   int const derivatives = job.output == Output::value ? 0 : 1;
   Parameters parameters = modelled_parameters(std::min(5 * tolerance, 0.03), std::max(degree, 1),
-                                              job.kernel->traits(), derivatives);
+                                              kernel->traits(), derivatives);
   parameters.fmm = point_sum_parameters(std::clamp(parameters.panels->tolerance / 2, 1e-13, 0.1),
                                         {}, Quantity::value);
   // Orders 2 and 3 have much the same error, so a comparison of the two would not show it.
@@ -27,7 +28,14 @@ CellSetting setting_for(Job const& job, int degree, double tolerance) {
     parameters.fmm.fmm_order = std::max(parameters.fmm.fmm_order, 4);
   parameters = adjusted(parameters, job.options.accuracy, job.ranks());
   parameters.refinement.target_degree = degree;
-  return {job.kernel, parameters, job.ranks(), job.monitor};
+  return {kernel, parameters, job.ranks(), job.monitor};
+}
+
+// A target has the same place in both discretizations, and so may get the same error in both. So
+// its quadrature is tighter than that of the equation.
+CellSetting setting_at_targets(Job const& job, std::shared_ptr<Kernel const> const& kernel,
+                               CellLevel const& level) {
+  return setting_for(job, kernel, level.degree, level.tolerance / 10);
 }
 
 PartNodes part_nodes(CellProblem const& problem, CellMesh const& mesh, CellSpace const& space) {

@@ -51,7 +51,11 @@ struct CellLevel {
 CellSpace unknown_space(CellProblem const& problem, int degree);
 /// The degree at which the data are sampled.
 int data_degree(CellProblem const& problem, int degree);
-CellSetting setting_for(Job const& job, int degree, double tolerance);
+CellSetting setting_for(Job const& job, std::shared_ptr<Kernel const> const& kernel, int degree,
+                        double tolerance);
+/// That for the field of a solution on this level.
+CellSetting setting_at_targets(Job const& job, std::shared_ptr<Kernel const> const& kernel,
+                               CellLevel const& level);
 PartNodes part_nodes(CellProblem const& problem, CellMesh const& mesh, CellSpace const& space);
 
 } // namespace kqbx::detail

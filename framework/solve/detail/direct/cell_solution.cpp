@@ -7,20 +7,6 @@
 namespace kqbx::detail {
 namespace {
 
-/// In the residual's norm a node counts for itself and for its area, since a target near an edge
-/// feels the one, and a far target the other. Each part counts alike.
-Values residual_weights(PartNodes const& space) {
-  std::vector<double> const areas = areas_of(space);
-  Reals const area_of = to_array("kqbx::krylov::areas", space.by_element(areas));
-  Nodes const nodes = space.nodes;
-  double const usual = static_cast<double>(nodes.size()) / space.parts;
-  return generate<Value>(
-      "kqbx::krylov::weights", nodes.size(), KOKKOS_LAMBDA(Index i) {
-        return Value(
-            math::sqrt((1 + usual * nodes.weights(i) / area_of(i / nodes.per_element)) / 2), 0);
-      });
-}
-
 enum class Weighting { multiply, divide };
 
 /// An absorber has the weight 0, which stands for 1.
@@ -47,21 +33,20 @@ public:
 
   int iterations() const { return iterations_; }
 
-  /// With a guess, its residual has to fall to the share `reduction` too, or to rounding.
-  Solved solve(Values const& rhs, Values const& guess, double tolerance, double reduction) {
+  Solved solve(Values const& rhs, Values const& guess, IterationGoal const& goal) {
     Stage const timer(job_.monitor, "gmres");
     Communicator const& ranks = job_.ranks();
     Solved result;
     Values const residual("kqbx::krylov::residual", count(rhs));
     weighted(rhs, weights_, Weighting::multiply, residual);
     double first = 1;
+    double tolerance = goal.tolerance;
     if (double const length = norm_of(residual, ranks); count(guess) > 0 && length > 0) {
       Values const left = combine(1, rhs, -1, equation_.apply(equation_.own_part(guess)));
       result.residual_of_guess = equation_.at_nodes(left);
       weighted(left, weights_, Weighting::multiply, residual);
       first = norm_of(residual, ranks) / length;
-      tolerance = std::min(tolerance, std::max(first * reduction, least_residual));
-      tolerance = first > tolerance ? tolerance / first : 1;
+      tolerance = goal.after_guess(first);
     }
     auto const observe = [&](int iteration, double relative) {
       if (job_.monitor != nullptr)
@@ -117,7 +102,7 @@ Response find_cell_response(CellProblem const& problem, CellSolution const& s,
   GmresResult const found =
       solver
           .solve(equation.own_part(exciting_data(problem.job, problem.formulation, nodes)), guess,
-                 1e-3, 1)
+                 {1e-3, 1})
           .gmres;
   CellFunction const density = interpolant(space, found.solution);
   std::vector<double> const areas = areas_of(nodes);
@@ -154,14 +139,9 @@ void solve_cell_equation(CellProblem const& problem, CellSolution const* start, 
   if (needs_response(job, problem.formulation))
     s.response = find_cell_response(problem, s, nodes, equation, solver, start);
 
-  // What GMRES leaves of the residual is rough, and a derivative magnifies it. An unknown that is
-  // hardly changed from its start would share the start's error.
   double const weakness = s.response.amplification;
-  double const chosen = s.level.tolerance / (job.output == Output::value ? 2.5 : 100) / weakness;
-  auto const& given = job.options.gmres_tolerance;
   Solved const found =
-      solver.solve(equation.right_hand_side(), guess,
-                   given.value_or(std::max(chosen, least_residual)), given ? 1 : 0.15);
+      solver.solve(equation.right_hand_side(), guess, iteration_goal(job, s.level, weakness));
   Values values = found.gmres.solution;
   if (auto const& means = equation.means()) {
     auto const ones = to_values(std::vector<Complex>(count(values), 1));
@@ -182,11 +162,37 @@ void solve_cell_equation(CellProblem const& problem, CellSolution const* start, 
 
 } // namespace
 
+Values residual_weights(PartNodes const& space) {
+  std::vector<double> const areas = areas_of(space);
+  Reals const area_of = to_array("kqbx::krylov::areas", space.by_element(areas));
+  Nodes const nodes = space.nodes;
+  double const usual = static_cast<double>(nodes.size()) / space.parts;
+  return generate<Value>(
+      "kqbx::krylov::weights", nodes.size(), KOKKOS_LAMBDA(Index i) {
+        return Value(
+            math::sqrt((1 + usual * nodes.weights(i) / area_of(i / nodes.per_element)) / 2), 0);
+      });
+}
+
+// What GMRES leaves of the residual is rough, and a derivative magnifies it. An unknown that is
+// hardly changed from its start would share the start's error.
+IterationGoal iteration_goal(Job const& job, CellLevel const& level, double weakness) {
+  if (job.options.gmres_tolerance) return {*job.options.gmres_tolerance, 1};
+  double const chosen = level.tolerance / (job.output == Output::value ? 2.5 : 100) / weakness;
+  return {std::max(chosen, least_residual), 0.15};
+}
+
+double IterationGoal::after_guess(double first) const {
+  double const wanted = std::min(tolerance, std::max(first * reduction, least_residual));
+  return first > wanted ? wanted / first : 1;
+}
+
 CellSolution solve_on_cells(CellProblem const& problem, CellLevel const& level,
                             CellSolution const* start) {
   CellSolution s;
   s.level = level;
-  s.report.parameters = setting_for(problem.job, level.degree, level.tolerance).parameters;
+  s.report.parameters =
+      setting_for(problem.job, problem.job.kernel, level.degree, level.tolerance).parameters;
   s.report.iterations = start != nullptr ? start->report.iterations : 0;
   CellSpace const space = unknown_space(problem, level.degree);
   Values const guess = start != nullptr

@@ -1,9 +1,7 @@
-// Direct integration as a Method: graded cells, and Green's formula as the equation.
 #include <kqbx/solve/detail/direct/cell_cuts.hpp>
 #include <kqbx/solve/detail/direct/cell_examiner.hpp>
 #include <kqbx/solve/detail/direct/cell_field.hpp>
-#include <kqbx/solve/detail/direct/first_cells.hpp>
-#include <kqbx/solve/detail/method.hpp>
+#include <kqbx/solve/detail/direct/direct_method.hpp>
 #include <kqbx/solve/detail/rounds.hpp>
 
 #include <algorithm>
@@ -16,44 +14,49 @@ constexpr double most_added_unknowns = 1e6;
 
 class DirectMethod final : public Method {
 public:
-  explicit DirectMethod(Job const& job) : start_(first_cells(job)), problem_(*start_.problem) {}
+  DirectMethod(CellStart start, CellSolver solver)
+      : start_(std::move(start)), problem_(*start_.problem), solver_(std::move(solver)) {}
 
-  SharedField start() override {
-    coarser_ = solve_on_cells(problem_, start_.level, nullptr);
-    return field_of(coarser_);
+  SharedFields start() override {
+    coarser_ = solver_(start_.level, {});
+    return {coarser_.begin(), coarser_.end()};
   }
 
-  FieldPair solve_finer() override {
-    CellLevel const& level = coarser_.level;
+  FieldPairs solve_finer() override {
+    CellLevel const& level = coarser().level;
     // An error that both levels share does no harm once it is this far below what is needed.
     double const tolerance =
         std::max(level.tolerance / tolerance_step, std::min(needed_ / 100, level.tolerance));
-    finer_ = solve_on_cells(problem_, {{level.mesh(), {}}, finer_degree(level.degree), tolerance},
-                            &coarser_);
-    return {field_of(finer_), field_of(coarser_), finer_.report.iterations};
+    finer_ = solver_({{level.mesh(), {}}, finer_degree(level.degree), tolerance}, coarser_);
+    return {{finer_.begin(), finer_.end()},
+            {coarser_.begin(), coarser_.end()},
+            finer().report.iterations};
   }
 
-  Measurement measure(Comparison const& comparison) override {
-    advice_ = examine_cells(problem_, coarser_, finer_, comparison);
-    Measurement m;
-    m.has_unresolved_resonance = has_unresolved_resonance();
-    for (CellAdvice const& advice : advice_) m.outputs.push_back(advice.assessment.output);
-    return m;
+  std::vector<Measurement> measure(std::vector<Comparison> const& comparisons) override {
+    std::vector<Measurement> measurements(comparisons.size());
+    advice_.clear();
+    for (std::size_t k = 0; k < comparisons.size(); ++k) {
+      advice_.push_back(
+          examine_cells(problem_, coarser_[k]->solution(), finer_[k]->solution(), comparisons[k]));
+      measurements[k].has_unresolved_resonance = has_unresolved_resonance();
+      for (CellAdvice const& advice : advice_[k])
+        measurements[k].outputs.push_back(advice.assessment.output);
+    }
+    return measurements;
   }
 
   bool refine() override {
     std::optional<Assessment> const worst = worst_assessment();
     if (!worst || !is_worth_refining(*worst)) return false;
-    CellLevel level{{coarser_.level.mesh(), {}}, coarser_.level.degree, next_tolerance()};
+    CellLevel level{{coarser().level.mesh(), {}}, coarser().level.degree, next_tolerance()};
     // No degree resolves the flux beside a jump of the data, but thinner cells do.
     bool const cuts_failed = patience_.last_round_was_poor() && has_cut_;
     bool const may_raise =
-        finer_degree(finer_.level.degree) <=
+        finer_degree(finer().level.degree) <=
             std::min(highest_degree() + (cuts_failed ? 2 : 0), 13) &&
-        !(problem_.data_jump && problem_.unknown == Unknown::flux && finer_.level.degree >= 3);
-    std::vector<double> const urgencies = urgencies_of_cells();
-    auto const urgent =
-        std::count_if(urgencies.begin(), urgencies.end(), [](double u) { return u > 1; });
+        !(problem_.data_jump && problem_.unknown == Unknown::flux && finer().level.degree >= 3);
+    auto const urgent = urgent_cells();
     bool const is_iteration = worst->output.estimate.source == ErrorSource::iteration;
 
     // Where most cells need more, a higher degree is cheaper than more cells. It also helps where
@@ -63,29 +66,27 @@ public:
         (may_raise && !is_iteration && (cuts_failed || 5 * urgent > 2 * level.mesh().size()));
     has_cut_ = !raises;
     if (raises) {
-      level.degree = finer_.level.degree;
-      level.tolerance = std::min(level.tolerance, finer_.level.tolerance);
-    } else if (!is_iteration || level.tolerance >= coarser_.level.tolerance) {
-      std::vector<Cut> cuts = cuts_by_residual(problem_, finer_, level.degree, urgencies);
-      for (CellAdvice const& advice : advice_)
-        cut_towards(problem_, finer_.level, advice.unexplained, cuts);
-      level.cut = cut_cells(level.mesh(), cuts);
-      if (level.mesh().size() == coarser_.level.mesh().size()) return false;
+      level.degree = finer().level.degree;
+      level.tolerance = std::min(level.tolerance, finer().level.tolerance);
+    } else if (!is_iteration || level.tolerance >= coarser().level.tolerance) {
+      level.cut = cut_cells(level.mesh(), chosen_cuts());
+      if (level.mesh().size() == coarser().level.mesh().size()) return false;
     }
     require_room(level);
     bool const is_known =
-        level.degree == finer_.level.degree && level.tolerance > finer_.level.tolerance / 3;
-    coarser_ = is_known ? finer_ : solve_on_cells(problem_, level, &finer_);
+        level.degree == finer().level.degree && level.tolerance > finer().level.tolerance / 3;
+    coarser_ = is_known ? finer_ : solver_(level, finer_);
     finer_ = {};
     return true;
   }
 
 private:
-  SharedField field_of(CellSolution const& solution) const {
-    return std::make_shared<CellField const>(start_.problem, solution);
-  }
+  // All right-hand sides share their level and their response.
+  CellSolution const& coarser() const { return coarser_[0]->solution(); }
+  CellSolution const& finer() const { return finer_[0]->solution(); }
+
   bool has_unresolved_resonance() const {
-    return gains_disagree(finer_.response.gain, coarser_.response.gain);
+    return gains_disagree(finer().response.gain, coarser().response.gain);
   }
   int highest_degree() const {
     return static_cast<int>(-std::log10(std::min(needed_, problem_.job.tolerance()))) + 4;
@@ -95,41 +96,46 @@ private:
   std::optional<Assessment> worst_assessment() {
     std::optional<Assessment> worst;
     needed_ = problem_.job.tolerance();
-    for (CellAdvice const& advice : advice_) {
-      Assessment const& a = advice.assessment;
-      if (!std::isfinite(a.miss)) return std::nullopt;
-      if (!worst || a.miss > worst->miss) worst = a;
-      if (a.miss > 1) needed_ = std::min(needed_, a.needed_precision);
+    for (std::vector<CellAdvice> const& outputs : advice_) {
+      for (CellAdvice const& advice : outputs) {
+        Assessment const& a = advice.assessment;
+        if (!std::isfinite(a.miss)) return std::nullopt;
+        if (!worst || a.miss > worst->miss) worst = a;
+        if (a.miss > 1) needed_ = std::min(needed_, a.needed_precision);
+      }
     }
     return worst;
   }
 
   bool is_worth_refining(Assessment const& worst) {
-    if (worst.miss <= 1 || finer_.report.outcome != GmresOutcome::converged) return false;
+    auto const has_failed = [](auto const& answer) {
+      return answer->solution().report.outcome != GmresOutcome::converged;
+    };
+    if (worst.miss <= 1 || std::any_of(finer_.begin(), finer_.end(), has_failed)) return false;
     if (has_unresolved_resonance())
-      return finer_.level.degree < 10 && next_tolerance() >= 1e-11 && ++resonant_rounds_ <= 2;
+      return finer().level.degree < 10 && next_tolerance() >= 1e-11 && ++resonant_rounds_ <= 2;
     ErrorSource const source = worst.output.estimate.source;
     if (source == ErrorSource::iteration && problem_.job.options.gmres_tolerance) return false;
     if (source == ErrorSource::rounding &&
-        (coarser_.level.tolerance <= least_inner_tolerance || worst.miss > 1000))
+        (coarser().level.tolerance <= least_inner_tolerance || worst.miss > 1000))
       return false;
-    return !patience_.is_over(worst.miss, count(finer_.unknown.modes));
+    return !patience_.is_over(worst.miss, count(finer().unknown.modes));
   }
 
   // Near a resonance the operator's error has to be small beside its least gain.
   double next_tolerance() const {
-    double const now = coarser_.level.tolerance;
+    double const now = coarser().level.tolerance;
     double tolerance =
         std::min(now / (patience_.last_round_was_poor() ? tolerance_step : 1), 3 * needed_);
     if (has_unresolved_resonance())
-      tolerance = std::min(now / 100, problem_.job.tolerance() / finer_.response.gain);
+      tolerance = std::min(now / 100, problem_.job.tolerance() / finer().response.gain);
     return std::max(tolerance, least_inner_tolerance);
   }
 
   /// Above 1 for those to cut.
-  std::vector<double> urgencies_of_cells() const {
-    std::vector<double> urgencies(finer_.level.mesh().size());
-    for (CellAdvice const& advice : advice_) {
+  std::vector<double> urgencies_of_cells(std::vector<CellAdvice> const& outputs) const {
+    std::vector<double> urgencies(finer().level.mesh().size());
+    for (CellAdvice const& advice : outputs) {
       if (advice.indicators.empty()) continue;
       double const factor = std::min(refinement_aim * advice.assessment.miss, 20.0);
       // After a poor round, the indicators have missed something.
@@ -149,6 +155,31 @@ private:
     return urgencies;
   }
 
+  Offset urgent_cells() const {
+    std::vector<bool> is_urgent(finer().level.mesh().size());
+    for (std::vector<CellAdvice> const& outputs : advice_) {
+      std::vector<double> const urgencies = urgencies_of_cells(outputs);
+      for (std::size_t c = 0; c < urgencies.size(); ++c)
+        is_urgent[c] = is_urgent[c] || urgencies[c] > 1;
+    }
+    return std::count(is_urgent.begin(), is_urgent.end(), true);
+  }
+
+  /// [cell]. Along each direction, the first right-hand side that wants a cut decides its place.
+  std::vector<Cut> chosen_cuts() const {
+    std::vector<Cut> cuts(finer().level.mesh().size());
+    for (std::size_t k = 0; k < advice_.size(); ++k) {
+      std::vector<Cut> own = cuts_by_residual(
+          problem_, finer_[k]->solution(), coarser().level.degree, urgencies_of_cells(advice_[k]));
+      for (CellAdvice const& advice : advice_[k])
+        cut_towards(problem_, finer().level, advice.unexplained, own);
+      for (std::size_t i = 0; i < 2 * cuts.size(); ++i) {
+        if (double& at = cuts[i / 2].at[i % 2]; at == 0) at = own[i / 2].at[i % 2];
+      }
+    }
+    return cuts;
+  }
+
   void require_room(CellLevel const& level) const {
     auto const unknowns = [](CellLevel const& l) {
       return l.mesh().size() * math::square(finer_degree(l.degree) + 1.0);
@@ -162,9 +193,10 @@ private:
 
   CellStart start_;
   CellProblem const& problem_;
-  CellSolution coarser_;
-  CellSolution finer_;
-  std::vector<CellAdvice> advice_;
+  CellSolver solver_;
+  CellAnswers coarser_;
+  CellAnswers finer_;
+  std::vector<std::vector<CellAdvice>> advice_; // [right-hand side][output]
   /// The precision that the outputs which miss need of the FMM, the quadrature and GMRES.
   double needed_ = problem_.job.tolerance();
   Patience patience_;
@@ -174,8 +206,25 @@ private:
 
 } // namespace
 
+FieldFacts CellAnswer::facts() const {
+  CellSolution const& s = solution();
+  return {MethodKind::direct,     s.level.mesh().size(),
+          count(s.unknown.modes), s.report,
+          s.iteration_error,      std::max(largest(s.data.modes), largest(s.trace)),
+          s.response.gain};
+}
+
+std::unique_ptr<Method> make_direct_method(CellStart start, CellSolver solver) {
+  return std::make_unique<DirectMethod>(std::move(start), std::move(solver));
+}
+
 std::unique_ptr<Method> make_direct_method(Job const& job) {
-  return std::make_unique<DirectMethod>(job);
+  CellStart const start = first_cells(job);
+  return make_direct_method(start, [problem = start.problem](CellLevel const& level,
+                                                             CellAnswers const& from) {
+    return CellAnswers{std::make_shared<CellField const>(
+        problem, solve_on_cells(*problem, level, from.empty() ? nullptr : &from[0]->solution()))};
+  });
 }
 
 } // namespace kqbx::detail

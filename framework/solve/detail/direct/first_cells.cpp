@@ -1,5 +1,5 @@
 #include <kqbx/cells/detail/cell_data.hpp>
-#include <kqbx/cells/detail/tiling.hpp>
+#include <kqbx/geometry/detail/polynomials.hpp>
 #include <kqbx/potential/detail/boundary_operator.hpp>
 #include <kqbx/solve/detail/direct/absorbers.hpp>
 #include <kqbx/solve/detail/direct/cell_cuts.hpp>
@@ -71,15 +71,11 @@ Unknown unknown_for(Job const& job, bool data_jump) {
 }
 
 MergedPolygons first_polygons(Job const& job, Side side) {
-  Topology const& topology = job.geometry.topology;
   PointwiseData const& data = *pointwise_form(job.data);
-  // An evaluation has no unknown to grade for, and a fine scan has nothing to find.
-  bool const is_scan = job.geometry.surface.size() > 20'000 && topology.sharp_edges.count == 0 &&
-                       topology.boundary_edges.count == 0 && data.is_field;
-  if (!job.is_solve() || is_scan) return {plain_polygons(job.geometry), 0};
-  return polygons_for(job.geometry, data,
-                      {side, std::min(0.12, 10 * std::sqrt(job.tolerance())),
-                       std::clamp(job.tolerance() / 200, 1e-13, 1e-6)});
+  // An evaluation has no unknown to grade for.
+  if (!job.is_solve() || (is_scan(job.geometry) && data.is_field))
+    return {plain_polygons(job.geometry), 0};
+  return polygons_for(job.geometry, data, tiling_wishes(job, side));
 }
 
 /// Two levels whose nodes all miss a peak of the data, or the field of a small body, would agree.
@@ -105,10 +101,10 @@ public:
     }
   }
 
-  void for_peaks() {
+  void for_peaks(PointwiseData const& picture) {
     int const degree = std::clamp(degree_ + 2, mesh_.size() > 100'000 ? 2 : 4, max_cell_degree);
     CellFunction const data =
-        interpolant({Basis::plain, degree}, sample_at_nodes(mesh_, problem_.data(), degree));
+        interpolant({Basis::plain, degree}, sample_at_nodes(mesh_, picture, degree));
     std::vector<Tails> const tails = tails_above(data, degree - (degree > 2 ? 2 : 1));
     // Even from afar, the error is about the square of this.
     double const share = std::min(0.12, 3 * std::sqrt(problem_.job.tolerance()));
@@ -156,25 +152,6 @@ private:
   std::vector<Cut> cuts_;
 };
 
-void settle_first_cells(CellProblem const& problem, CellLevel& level) {
-  // Along a line of singular data the cells would double in each round.
-  double most_for_peaks = infinity;
-  for (int round = 0; round < 60; ++round) {
-    FirstCuts first(problem, level);
-    first.for_size();
-    first.for_small_bodies();
-    if (!first.any()) {
-      most_for_peaks = std::min(most_for_peaks, 1.2 * level.mesh().size() + 1500);
-      if (level.mesh().size() < most_for_peaks) first.for_peaks();
-    }
-    if (!first.any()) return;
-    double cells = 0;
-    for (Cut const& cut : first.cuts()) cells += cut.pieces();
-    require_room_for_cells(problem.job, cells, finer_degree(level.degree));
-    level.cut.mesh = cut_cells(level.mesh(), first.cuts()).mesh;
-  }
-}
-
 void require_screens_in_domain(CellProblem const& problem, PartNodes const& space) {
   if (!problem.job.is_solve() || problem.job.geometry.topology.boundary_edges.count == 0) return;
   auto const positions = to_vector(space.nodes.positions);
@@ -194,8 +171,51 @@ void require_screens_in_domain(CellProblem const& problem, PartNodes const& spac
 
 } // namespace
 
+void settle_first_cells(CellProblem const& problem, std::vector<PointwiseData> const& pictures,
+                        CellLevel& level) {
+  // Along a line of singular data the cells would double in each round.
+  double most_for_peaks = infinity;
+  for (int round = 0; round < 60; ++round) {
+    FirstCuts first(problem, level);
+    first.for_size();
+    first.for_small_bodies();
+    if (!first.any()) {
+      most_for_peaks = std::min(most_for_peaks, 1.2 * level.mesh().size() + 1500);
+      for (PointwiseData const& picture : pictures) {
+        if (level.mesh().size() < most_for_peaks) first.for_peaks(picture);
+      }
+    }
+    if (!first.any()) return;
+    double cells = 0;
+    for (Cut const& cut : first.cuts()) cells += cut.pieces();
+    require_room_for_cells(problem.job, cells, finer_degree(level.degree));
+    level.cut.mesh = cut_cells(level.mesh(), first.cuts()).mesh;
+  }
+}
+
+TilingWishes tiling_wishes(Job const& job, Side side) {
+  return {side, std::min(0.12, 10 * std::sqrt(job.tolerance())),
+          std::clamp(job.tolerance() / 200, 1e-13, 1e-6)};
+}
+
+bool is_scan(Geometry const& geometry) {
+  return geometry.surface.size() > 20'000 && geometry.topology.sharp_edges.count == 0 &&
+         geometry.topology.boundary_edges.count == 0;
+}
+
+CellLevel level_on_polygons(Job const& job, std::vector<Polygon> const& polygons) {
+  CellLevel level{{}, 0, job.tolerance()};
+  std::vector<TileOutline> tiles = tiles_of(polygons, Grading::towards_edges);
+  level.degree = first_degree(job, tiles);
+  if (level.degree == 0) tiles = tiles_of(polygons, Grading::none);
+  require_room_for_cells(job, cells_for_waves(job, tiles, level.degree),
+                         finer_degree(level.degree));
+  level.cut.mesh = make_cell_mesh(job.geometry.surface.elements, tiles);
+  return level;
+}
+
 void require_room_for_cells(Job const& job, double cells, int degree) {
-  Parameters const p = setting_for(job, degree, job.tolerance()).parameters;
+  Parameters const p = setting_for(job, job.kernel, degree, job.tolerance()).parameters;
   double const unknowns = cells * math::square(degree + 1);
   double const bytes = job.is_solve() ? 700 * cells + (300 + 600.0 / job.ranks().size()) * unknowns
                                       : 700 * cells + 300 * unknowns;
@@ -214,23 +234,25 @@ CellStart first_cells(Job const& given) {
   Surface const& surface = job.geometry.surface;
   require_same(job.ranks(), "surface", surface.elements.coefficients);
   job.data = made_pointwise(job.data, surface, job.tolerance() / 100, job.monitor);
+  double departure = 0;
+  if (surface.shape) {
+    PolynomialGeometry const fixed =
+        as_polynomials(job.geometry, job.shape_share * job.tolerance());
+    job.geometry = fixed.geometry;
+    job.data = {on_patches(*pointwise_form(job.data), fixed.origins), {}};
+    departure = fixed.departure;
+  }
 
   bool const data_jump = data_jump_between_elements(job.geometry, *pointwise_form(job.data));
   Unknown const unknown = unknown_for(job, data_jump);
 
-  CellLevel level{{}, 0, job.tolerance()};
-  double departure = 0;
+  CellLevel level;
   {
     MergedPolygons const polygons =
         first_polygons(job, unknown == Unknown::density ? Side::mean : job.side);
-    departure = polygons.departure;
-    std::vector<TileOutline> tiles = tiles_of(polygons.polygons, Grading::towards_edges);
-    level.degree = first_degree(job, tiles);
-    if (level.degree == 0) tiles = tiles_of(polygons.polygons, Grading::none);
-    require_room_for_cells(job, cells_for_waves(job, tiles, level.degree),
-                           finer_degree(level.degree));
+    departure += polygons.departure;
     timer.progress(0.5);
-    level.cut.mesh = make_cell_mesh(surface.elements, tiles);
+    level = level_on_polygons(job, polygons.polygons);
   }
   auto const problem = std::make_shared<CellProblem>(
       CellProblem{job,
@@ -243,13 +265,14 @@ CellStart first_cells(Job const& given) {
                   {},
                   {},
                   {}});
-  settle_first_cells(*problem, level);
+  settle_first_cells(*problem, {problem->data()}, level);
   PartNodes const space =
       part_nodes(*problem, level.mesh(), {Basis::plain, std::min(level.degree + 1, 5)});
   problem->formulation = job.formulate(space, {});
   require_screens_in_domain(*problem, space);
   if (unknown == Unknown::flux || unknown == Unknown::trace)
-    problem->absorbers = place_absorbers(job, job.side, space, problem->locator);
+    problem->absorbers = place_absorbers(job.kernel->traits(), job.geometry.topology, job.side,
+                                         space, problem->locator);
   return {problem, level};
 }
 

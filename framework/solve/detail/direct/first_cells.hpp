@@ -1,6 +1,7 @@
 // Where the direct method starts. Models choose it, and they only set the cost.
 #pragma once
 
+#include <kqbx/cells/detail/tiling.hpp>
 #include <kqbx/solve/detail/direct/cell_problem.hpp>
 
 namespace kqbx::detail {
@@ -12,6 +13,16 @@ struct CellStart {
 
 /// It throws if the first two levels would not fit.
 CellStart first_cells(Job const& given);
+
+// These are its steps.
+
+TilingWishes tiling_wishes(Job const& job, Side side);
+/// Whether the surface is so fine and smooth that there is nothing to merge or to grade.
+bool is_scan(Geometry const& geometry);
+CellLevel level_on_polygons(Job const& job, std::vector<Polygon> const& polygons);
+/// Cuts cells for the wavelength, for small bodies, and for the peaks of each of these functions.
+void settle_first_cells(CellProblem const& problem, std::vector<PointwiseData> const& pictures,
+                        CellLevel& level);
 
 /// That of the level which measures one of this degree.
 inline int finer_degree(int degree) { return degree + (degree < 2 ? 1 : 2); }

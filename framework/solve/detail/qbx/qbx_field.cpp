@@ -81,7 +81,8 @@ Values QbxField::far_field(Points const& directions) const {
   };
   ElementLayers const layers = formulation_.representation.on(space());
   return far_field_of_sources(
-      job_, quadrature.sources(modes(layers.single_layer), modes(layers.double_layer)), directions);
+      *job_.kernel, job_.ranks(),
+      quadrature.sources(modes(layers.single_layer), modes(layers.double_layer)), directions);
 }
 
 std::vector<Complex> QbxField::fluxes() const {

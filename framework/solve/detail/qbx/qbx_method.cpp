@@ -10,14 +10,14 @@ class QbxMethod final : public Method {
 public:
   explicit QbxMethod(Job job) : job_(std::move(job)) {}
 
-  SharedField start() override {
+  SharedFields start() override {
     Level const first = first_level(job_);
     formulation_ = formulation_on(job_, first.space);
     coarser_ = approximate(job_, formulation_, first, nullptr);
-    return field_of(coarser_);
+    return {field_of(coarser_)};
   }
 
-  FieldPair solve_finer() override {
+  FieldPairs solve_finer() override {
     if (!steering_) {
       // Measuring is of no use yet while the density has a peak that is not resolved at all.
       for (int round = 0; round < 8; ++round) {
@@ -29,13 +29,14 @@ public:
     }
     finer_ = approximate(job_, formulation_, finer_level(job_, coarser_.level), &coarser_);
     bool const is_result = finer_.level.may_be_result;
-    return {field_of(is_result ? finer_ : coarser_), field_of(is_result ? coarser_ : finer_),
+    return {{field_of(is_result ? finer_ : coarser_)},
+            {field_of(is_result ? coarser_ : finer_)},
             finer_.report.iterations};
   }
 
-  Measurement measure(Comparison const& comparison) override {
-    examination_ = examine(job_, formulation_, coarser_, finer_, comparison);
-    return examination_.measurement;
+  std::vector<Measurement> measure(std::vector<Comparison> const& comparisons) override {
+    examination_ = examine(job_, formulation_, coarser_, finer_, comparisons.at(0));
+    return {examination_.measurement};
   }
 
   bool refine() override {

@@ -1,0 +1,49 @@
+// The grammar of DATA: a table, or a sum of fields and formulas. docs/command-line.md has it.
+#pragma once
+
+#include "commands.hpp"
+#include "formula.hpp"
+
+#include <kqbx/potential/sources.hpp>
+
+namespace kqbx::app {
+
+/// value * u + slope * du/dn, as a condition takes it of a field.
+struct Trace {
+  Complex value = 1;
+  Complex slope = 0;
+
+  static Trace normal_derivative() { return {0, 1}; }
+};
+
+class DataText {
+public:
+  /// Files are looked for from the folder of the call's statement.
+  DataText(Invocation const& call, std::string const& text);
+
+  /// `trace` is what is taken of a field, unless its term says "value:" or "normal:".
+  SurfaceData on_surface(std::shared_ptr<Kernel const> const& kernel,
+                         LoadedGeometry const& geometry, Trace const& trace) const;
+  /// It throws unless all terms are plain fields.
+  std::vector<Source> sources() const;
+  /// It throws unless all terms are constants.
+  Complex number() const;
+  /// Those that it names.
+  std::vector<std::filesystem::path> const& files() const { return files_; }
+
+private:
+  struct Term {
+    std::optional<Trace> trace;
+    std::vector<Source> sources;
+    std::optional<Formula> formula;
+    Complex factor = 1; // of the formula
+  };
+  Term parse_term(std::string_view text);
+
+  Invocation const& call_;
+  std::string text_;
+  std::vector<Term> terms_; // none for a table
+  std::vector<std::filesystem::path> files_;
+};
+
+} // namespace kqbx::app

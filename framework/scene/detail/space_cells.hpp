@@ -1,0 +1,62 @@
+// The cells that bound one space, and the layers that Green's formula has on them.
+//
+// In its space the field is that of the sources plus sign (D u - S du/dn) / jump. Where constants
+// solve the equation, each body's mean of u is taken out of the double layer, since the potential
+// of that is known. Otherwise a high contrast would magnify its error.
+#pragma once
+
+#include <kqbx/potential/detail/group_means.hpp>
+#include <kqbx/scene/detail/scene_problem.hpp>
+
+namespace kqbx::detail {
+
+/// On all cells of a scene. Either may not exist.
+struct Cauchy {
+  CellFunction trace; // u
+  CellFunction flux;  // the coefficient times du/dn; on a screen, its jump
+};
+
+CellMesh some_cells(CellMesh mesh, Indices const& cells);
+/// `from` has equally many entries for each of all cells, and `to` as many for each of `cells`.
+void gather_by_cell(Values const& from, Indices const& cells, Values const& to);
+
+class SpaceCells {
+public:
+  SpaceCells(Layout const& layout, Index space, CellMesh const& all);
+
+  CellMesh const& mesh() const { return mesh_; }
+  /// [own cell], its number among all.
+  Indices const& cells() const { return cells_; }
+  /// [own cell]
+  std::vector<Index> const& pieces() const { return pieces_; }
+
+  /// A layer that is zero does not exist.
+  CellLayers layers_of(Cauchy const& cauchy) const;
+  /// The same into layers that have their room already. It allocates nothing.
+  void write_layers(Cauchy const& cauchy, CellLayers const& layers) const;
+
+  // These two are of the last Cauchy data.
+
+  /// What the bodies' constants add to the field in the space.
+  Complex constant() const;
+  /// Adds to each node's row its value of the constants and of the double layer's jump, less their
+  /// potential. `trace` is at the nodes of all cells.
+  void add_jumps(Values const& trace, Values const& rows) const;
+
+  struct Side {
+    Value single_layer; // the factor of the flux
+    double double_layer = 0;
+    bool is_outer = false;
+  };
+
+private:
+  std::vector<Index> pieces_;
+  Indices cells_;
+  CellMesh mesh_;
+  Array<Side> sides_;
+  Index outer_cell_ = -1; // any of the enclosing body
+  std::optional<GroupMeans> means_;
+  Values constants_; // [own cell]
+};
+
+} // namespace kqbx::detail
