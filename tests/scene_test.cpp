@@ -51,7 +51,7 @@ TEST(Scenes, APlateCapacitorInTheLibrary) {
   double const exact = 4 * 2 * 3 / 0.5 / (4 * pi);
   EXPECT_NEAR(found.matrix[0][0].real(), exact, 1e-3 * exact);
   EXPECT_NEAR(found.matrix[0][1].real(), -exact, 1e-3 * exact);
-  auto const values = on_host(
+  auto const values = kqbx::on_host(
       found.solutions[1].at(to_points({{0.3, 0.2, 0.125}}), Output::value_and_gradient).values);
   EXPECT_NEAR(values(0, 0).real(), 0.75, 1e-2);
   EXPECT_NEAR(values(0, 3).real(), 2, 2e-2);

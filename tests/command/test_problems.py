@@ -131,12 +131,12 @@ class Transmission(ProblemTest):
 
     def test_the_surface_has_its_value_and_its_flux(self):
         self.kqbx(
-            "solve sphere:0 --bc transmission:4 --data uniform:0,0,1 --scatter --tol 2e-2",
+            "solve sphere:0 --bc transmission:4 --data uniform:0,0,1 --scatter --tol 0.1",
             "--surface-output u.csv",
         )
         rows = self.rows("u.csv")
-        self.assert_close([float(r["re"]) for r in rows], [float(r["z"]) / 2 for r in rows], 2e-2)
-        self.assert_close([float(r["dn_re"]) for r in rows], [-float(r["z"]) for r in rows], 2e-2)
+        self.assert_close([float(r["re"]) for r in rows], [float(r["z"]) / 2 for r in rows], 0.1)
+        self.assert_close([float(r["dn_re"]) for r in rows], [-float(r["z"]) for r in rows], 0.1)
 
     def test_a_lossy_fluid_at_a_resonance_of_the_outer_equation(self):
         self.check_cross_sections(

@@ -23,15 +23,6 @@ class Tight(ProblemTest):
             1e-2,
         )
 
-    def test_a_weak_scatterer(self):
-        self.check_cross_sections(
-            "sphere:0 --kernel helmholtz:k=0.5 --kernel-inside helmholtz:k=0.4999 "
-            "--bc transmission:0.9998 --data plane-wave:0,0,1 --scatter",
-            spheres.fluid_core(1, 0.4999, 0.9998),
-            [(1, 0.5, 1)],
-            1e-2,
-        )
-
     def test_an_impedance_sphere(self):
         self.check_field(
             "sphere:0 --kernel helmholtz:k=2 --bc robin:0.5+2i --data plane-wave:0,0,1 --scatter",

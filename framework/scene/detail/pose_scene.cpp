@@ -39,6 +39,18 @@ MergedPolygons polygons_of_scene(Job const& job, Layout const& layout,
   return result;
 }
 
+/// On a few curved elements, cutting cells of a low degree costs more than starting higher. The
+/// flux at a node magnifies the errors of the quadrature, as a gradient does.
+CellLevel first_level_of_scene(Job job, std::vector<Polygon> const& polygons) {
+  double const tolerance = job.tolerance();
+  if (std::any_of(polygons.begin(), polygons.end(), [](Polygon const& p) { return p.degree > 1; }))
+    job.options.accuracy.tolerance = std::min(tolerance, 1e-4);
+  CellLevel level = level_on_polygons(job, polygons);
+  level.tolerance =
+      job.goals.results().count(Result::surface_fluxes) > 0 ? tolerance / 100 : tolerance;
+  return level;
+}
+
 void require_unique_solution(Scene const& scene, SceneProblem const& problem) {
   for (Island const& island : problem.islands) {
     ScenePiece const* floating = nullptr;
@@ -102,15 +114,16 @@ Points absorbers_in(SceneProblem const& problem, Index s, PartNodes const& all) 
   return to_points(points);
 }
 
-/// A region that is small beside its wavelength, and conducts much better than its neighbours,
-/// magnifies the errors of its double layer.
+/// A region that conducts much better than its neighbours magnifies the errors of its layers: by
+/// all of the contrast if it is small beside its wavelength, and somewhat if it is static.
 double magnification(SceneProblem const& problem) {
   double most = 1;
   for (Index s = 0; s < problem.layout.space_count(); ++s) {
     Space const& space = problem.layout.spaces[s];
-    if (space.is_static() || space.outer < 0) continue;
+    if (space.outer < 0) continue;
     double const size = std::abs(space.medium.kernel->traits().wavenumber) * problem.radius_of(s);
-    most = std::max(most, std::min(problem.contrast_of(s), 1 / (size * size)));
+    most = std::max(most,
+                    std::min(problem.contrast_of(s), space.is_static() ? 10 : 1 / (size * size)));
   }
   return most;
 }
@@ -140,7 +153,7 @@ PosedScene pose_scene(Job job, Scene const& scene, std::vector<Excitation> const
     data.push_back(data_on_layout(scene, surface, layout, excitation, job));
   MergedPolygons const polygons = polygons_of_scene(job, layout, data);
   timer.progress(0.5);
-  CellLevel level = level_on_polygons(job, polygons.polygons);
+  CellLevel level = first_level_of_scene(job, polygons.polygons);
   auto const problem = std::make_shared<SceneProblem>(
       make_scene_problem(job, layout, level.mesh(), surface.departure + polygons.departure));
   require_unique_solution(scene, *problem);

@@ -227,8 +227,9 @@ void save_scene(std::filesystem::path const& file, SceneField const& coarser,
   ArchiveWriter writer;
   Transferrer(writer).transfer(stored);
   AtomicFile out(file);
-  for (std::string_view const some : {solution_name, solution_version, {writer.bytes()}})
-    out.write(some);
+  out.write(solution_name);
+  out.write(solution_version);
+  out.write(writer.bytes());
   out.write(checksum_of(writer.bytes()));
   out.commit();
 }

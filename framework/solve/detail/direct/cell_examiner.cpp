@@ -96,8 +96,10 @@ public:
     std::vector<double> nets;
     nets.reserve(effects.size());
     for (CellEffect const& effect : effects) nets.push_back(unit * effect.net);
-    // The three components of a gradient do not all agree by chance.
-    bool const may_agree = d.needs_density && d.change > 0 && d.asked != Asked::gradients;
+    // The three components of a gradient do not all agree by chance, nor do the fluxes at all
+    // nodes.
+    bool const may_agree = d.needs_density && d.change > 0 && d.asked != Asked::gradients &&
+                           !(d.own_observer && all.place == Observer::Place::surface);
     double const change =
         std::max(d.change, may_agree ? cell_chance_share * root_sum_of_squares(nets) : 0);
     f.estimate = {share_of_change(d, effects[worst].distance < boxes_[worst].size() / 2) * change,
