@@ -1,12 +1,14 @@
 #include "problem_file.hpp"
 
 #include "sweep.hpp"
+#include "toml/document.hpp"
 
 #include <kqbx/core/detail/text.hpp>
 #include <kqbx/io/detail/bodies.hpp>
 
 #include <fmt/format.h>
-#include <toml++/toml.h>
+
+#include <algorithm>
 
 namespace kqbx::app {
 namespace {
@@ -14,76 +16,92 @@ namespace {
 /// A table of the file, which may have only the keys that it is given.
 class Section {
 public:
-  Section(std::string file, std::string name, toml::node const& node,
+  Section(std::string file, std::string const& name, TomlNode const& node,
           std::vector<std::string_view> const& keys)
-      : file_(std::move(file)), table_(node.as_table()) {
-    if (table_ == nullptr) throw InputError("{}: {} has to be a table", origin(node), name);
-    for (auto const& [key, value] : *table_) {
-      if (!keys.empty() && std::count(keys.begin(), keys.end(), key.str()) == 0)
-        throw InputError("{}: {} has no key '{}'; its keys are {}", origin(value), name,
-                         detail::excerpt(key.str()), fmt::join(keys, ", "));
+      : file_(std::move(file)), table_(&node) {
+    if (node.kind != Kind::table) throw InputError("{}: {} has to be a table", origin(), name);
+    for (TomlNode const& child : node.children) {
+      if (!keys.empty() && std::count(keys.begin(), keys.end(), child.key) == 0)
+        throw InputError("{}: {} has no key '{}'; its keys are {}", origin(child), name,
+                         detail::excerpt(child.key), fmt::join(keys, ", "));
     }
   }
 
-  std::string origin(toml::node const& node) const {
-    return fmt::format("{}:{}", file_, node.source().begin.line);
-  }
   std::string origin() const { return origin(*table_); }
-  std::string origin(std::string_view key) const { return origin(*table_->get(key)); }
-  bool has(std::string_view key) const { return table_->contains(key); }
+  std::string origin(std::string_view key) const { return origin(*find(key)); }
+  bool has(std::string_view key) const { return find(key) != nullptr; }
 
   std::optional<Section> section(std::string_view key,
                                  std::vector<std::string_view> const& keys) const {
     if (!has(key)) return std::nullopt;
-    return Section(file_, fmt::format("[{}]", key), *table_->get(key), keys);
+    return Section(file_, fmt::format("[{}]", key), *find(key), keys);
   }
   /// The tables [key.NAME], in the file's order.
   std::vector<std::pair<std::string, Section>>
   named(std::string_view key, std::vector<std::string_view> const& keys) const {
     std::vector<std::pair<std::string, Section>> found;
     if (auto const all = section(key, {})) {
-      for (auto const& [name, node] : *all->table_)
-        found.emplace_back(name.str(),
-                           Section(file_, fmt::format("[{}.{}]", key, name.str()), node, keys));
+      for (TomlNode const& node : all->table_->children)
+        found.emplace_back(node.key,
+                           Section(file_, fmt::format("[{}.{}]", key, node.key), node, keys));
     }
-    std::stable_sort(found.begin(), found.end(), [](auto const& a, auto const& b) {
-      return a.second.table_->source().begin < b.second.table_->source().begin;
-    });
     return found;
   }
 
   template <class T> std::optional<T> get(std::string_view key) const {
-    return has(key) ? std::optional(as<T>(*table_->get(key), key)) : std::nullopt;
+    if (!has(key)) return std::nullopt;
+    T value{};
+    read(*find(key), value);
+    return value;
   }
   /// One value counts as a list.
   template <class T> std::vector<T> list(std::string_view key) const {
-    if (!has(key)) return {};
-    toml::array const* const array = table_->get(key)->as_array();
-    if (array == nullptr) return {as<T>(*table_->get(key), key)};
     std::vector<T> values;
-    for (toml::node const& node : *array) values.push_back(as<T>(node, key));
+    if (!has(key)) return values;
+    TomlNode const& node = *find(key);
+    if (node.kind != Kind::array) read(node, values.emplace_back());
+    for (TomlNode const& item : node.children) read(item, values.emplace_back());
     return values;
   }
   /// A text, or a number as a text with this prefix.
   std::optional<std::string> text_or_number(std::string_view key,
                                             std::string_view prefix = "") const {
-    if (has(key) && table_->get(key)->is_number())
-      return fmt::format("{}{}", prefix, as<double>(*table_->get(key), key));
+    if (has(key) && is_number(*find(key))) return fmt::format("{}{}", prefix, find(key)->number);
     return get<std::string>(key);
   }
 
 private:
-  template <class T> T as(toml::node const& node, std::string_view key) const {
-    constexpr bool is_truth = std::is_same_v<T, bool>;
-    std::optional<T> const value = node.is_boolean() == is_truth ? node.value<T>() : std::nullopt;
-    if (value) return *value;
-    char const* kind = std::is_integral_v<T> ? "a whole number" : "a number";
-    if (std::is_same_v<T, std::string>) kind = "a text in quotes";
-    throw InputError("{}: '{}' has to be {}", origin(node), key, is_truth ? "true or false" : kind);
+  using Kind = TomlNode::Kind;
+
+  static bool is_number(TomlNode const& node) {
+    return node.kind == Kind::integer || node.kind == Kind::real;
+  }
+  std::string origin(TomlNode const& node) const { return fmt::format("{}:{}", file_, node.line); }
+  TomlNode const* find(std::string_view key) const {
+    for (TomlNode const& child : table_->children) {
+      if (child.key == key) return &child;
+    }
+    return nullptr;
+  }
+
+  void require(bool holds, TomlNode const& node, std::string_view what) const {
+    if (!holds) throw InputError("{}: '{}' has to be {}", origin(node), node.key, what);
+  }
+  void read(TomlNode const& node, bool& value) const {
+    require(node.kind == Kind::truth, node, "true or false");
+    value = node.number != 0;
+  }
+  void read(TomlNode const& node, double& value) const {
+    require(is_number(node), node, "a number");
+    value = node.number;
+  }
+  void read(TomlNode const& node, std::string& value) const {
+    require(node.kind == Kind::text, node, "a text in quotes");
+    value = node.text;
   }
 
   std::string file_;
-  toml::table const* table_;
+  TomlNode const* table_;
 };
 
 template <class T> void unless_set(std::optional<T>& argument, std::optional<T> const& value) {
@@ -141,14 +159,13 @@ void read_sweep(Section const& top, Arguments& a) {
   auto const name = sweep->get<std::string>("name");
   auto const from = sweep->get<double>("from");
   auto const to = sweep->get<double>("to");
-  auto const steps = sweep->get<std::int64_t>("count");
+  auto const steps = sweep->get<double>("count");
   std::vector<double> const values = sweep->list<double>("values");
   bool const is_range = from && to && steps;
   if (!name || (is_range ? sweep->has("values") : from || to || steps || values.empty()))
     throw InputError("{}: a sweep has a name, and either values, or from, to and count",
                      sweep->origin());
-  a.statement.sweep = {*name,
-                       is_range ? equal_steps(*from, *to, static_cast<double>(*steps)) : values};
+  a.statement.sweep = {*name, is_range ? equal_steps(*from, *to, *steps) : values};
 }
 
 void read_outputs(Section const& top, Arguments& a) {
@@ -184,13 +201,8 @@ void read_outputs(Section const& top, Arguments& a) {
 void read_problem_file(Arguments& a) {
   std::string const file = a.problem_file.value();
   a.statement.folder = std::filesystem::path(file).parent_path();
-  toml::table document;
-  try {
-    document = toml::parse(detail::read_file(file), file);
-  } catch (toml::parse_error const& error) {
-    throw InputError("{}:{}: {}", file, error.source().begin.line, error.description());
-  }
-  auto const format = Section(file, "the file", document, {}).get<std::int64_t>("format");
+  TomlNode const document = parse_toml(detail::read_file(file), file);
+  auto const format = Section(file, "the file", document, {}).get<double>("format");
   if (!format) throw InputError("{}: it has to begin with 'format = {}'", file, problem_format);
   if (*format != problem_format)
     throw InputError("{}: it has the format {}, but this kqbx reads {}", file, *format,

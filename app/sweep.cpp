@@ -48,7 +48,8 @@ bool replace_formulas(std::string& text, std::string const& variable, double val
     // Within a formula, or as a factor, it has to stay one number.
     bool const is_in_formula = text.rfind("formula:", open) != std::string::npos &&
                                text.rfind(':', open) == text.rfind("formula:", open) + 7;
-    if (is_in_formula || (z.imag() != 0 && text[close + 1] == '*')) number = "(" + number + ")";
+    if (is_in_formula || (z.imag() != 0 && text[close + 1] == '*'))
+      number = fmt::format("({})", number);
     text.replace(open, close - open + 1, number);
   }
   return found;

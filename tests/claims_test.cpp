@@ -230,7 +230,9 @@ TEST(SlowClaims, Tolerance) {
   study.options.problems = {1, 1};
   study.options.adjust = [](Parameters& p) { p.refinement.max_elements = 1; };
   EXPECT_THAT(study.failures(), has_failed("an exception"));
-  study.options.adjust = [](Parameters& p) { p.panels.value().tolerance = 0.1; };
+  study.options.adjust = [](Parameters& p) {
+    if (p.panels) p.panels->tolerance = 0.1;
+  };
   EXPECT_THAT(study.failures(),
               testing::AllOf(has_failed("with status 3"), testing::Not(HasSubstr("median"))));
   study.options.adjust = {}; // This one problem is solved 2,500 times too well.

@@ -6,7 +6,7 @@
 namespace kqbx::detail {
 
 /// A CellSolver. The answers are SceneFields.
-CellAnswers solve_scene_on(std::shared_ptr<SceneProblem const> const& problem,
+CellAnswers solve_scene_on(std::shared_ptr<SceneProblem const> const& shared,
                            CellLevel const& level, CellAnswers const& start);
 
 } // namespace kqbx::detail
