@@ -13,8 +13,9 @@ endif()
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(kqbx_command ${sources})
-target_link_libraries(kqbx_command PRIVATE kqbx_launch kqbx_studies CLI11::CLI11 Threads::Threads
-                      kqbx_toml ${muparserx_LIBRARIES})
+# kqbx_toml comes first, or CUDA's libraries would be linked before the emulator.
+target_link_libraries(kqbx_command PRIVATE kqbx_toml kqbx_launch kqbx_studies CLI11::CLI11
+                      Threads::Threads ${muparserx_LIBRARIES})
 target_include_directories(kqbx_command SYSTEM PRIVATE ${muparserx_INCLUDE_DIRS})
 target_compile_definitions(kqbx_command PRIVATE KQBX_VERSION="${PROJECT_VERSION}")
 set_target_properties(kqbx_command PROPERTIES OUTPUT_NAME kqbx)

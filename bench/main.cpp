@@ -123,6 +123,7 @@ int main(int argc, char** argv) {
   if (!launch.ranks().is_root())
     argc = static_cast<int>(std::remove_if(argv, argv + argc, names_output) - argv);
   benchmark::Initialize(&argc, argv);
+  setenv("OMP_PROC_BIND", "false", 0); // Kokkos would warn on standard output, among the results.
   Kokkos::ScopeGuard const kokkos(argc, argv);
   int status = 0;
   try {
