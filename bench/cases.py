@@ -168,8 +168,8 @@ OTHERS = {
     "parts-static": "solve box:1,0.9,1.2@0,0,0.6+box:0.3,0.4,0.5@0.1,0,0.7 --mirror rigid:z=0 "
     "--bc transmission:5 --data uniform:1,0.5,0+point:2,1,1 --on body:2 floating constant:1 "
     f"--tol 0.3 --targets far.csv --gradient --energy {OUT}",
-    "parts-wave": f"solve tetrahedron.obj {WAVE} --bc robin:1i {SCATTER} --tol 0.3 "
-    f"--targets facet.csv {OUT} {FAR_FIELD}",
+    "parts-wave": f"solve octahedron.obj {WAVE} --bc robin:1i {SCATTER} --tol 0.4 "
+    f"--targets far.csv {OUT} {FAR_FIELD}",
     "direct-curved": f"solve octahedron.obj --smooth 100 {EXTERIOR} --data constant:1 --tol 0.1 "
     f"--targets far.csv {OUT}",
 }
