@@ -45,8 +45,6 @@ struct MirroredSurface {
   Patches origins;          // [own element], its place on the given surface
   std::vector<bool> turned; // [own element], whether its u and v are swapped against that
   double departure = 0;     // from the given surface
-
-  Index own() const { return count(origins); }
 };
 
 /// Elements that lie in a plane are left out.

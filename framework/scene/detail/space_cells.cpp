@@ -54,7 +54,6 @@ SpaceCells::SpaceCells(Layout const& layout, Index s, CellMesh const& all) {
     double const factor = piece.sign_in(s) / space.jump;
     if (piece.body == space.outer) outer_cell_ = static_cast<Index>(cells.size());
     cells.push_back(c);
-    pieces_.push_back(piece_of[c]);
     sides.push_back({to_value(-factor / space.medium.coefficient), piece.is_screen ? 0 : factor,
                      piece.body == space.outer});
     groups.push_back(

@@ -27,8 +27,6 @@ public:
   CellMesh const& mesh() const { return mesh_; }
   /// [own cell], its number among all.
   Indices const& cells() const { return cells_; }
-  /// [own cell]
-  std::vector<Index> const& pieces() const { return pieces_; }
 
   /// A layer that is zero does not exist.
   CellLayers layers_of(Cauchy const& cauchy) const;
@@ -50,7 +48,6 @@ public:
   };
 
 private:
-  std::vector<Index> pieces_;
   Indices cells_;
   CellMesh mesh_;
   Array<Side> sides_;
