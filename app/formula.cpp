@@ -25,6 +25,41 @@ void require_arithmetic(std::string const& text) {
   }
 }
 
+/// The library has no inverse trigonometric functions for complex numbers.
+class InverseFunction final : public mup::ICallback {
+public:
+  using Number = std::complex<double>;
+  using Rule = Number (*)(Number first, Number second);
+
+  InverseFunction(char const* name, int arguments, Rule rule)
+      : ICallback(mup::cmFUNC, name, arguments), rule_(rule) {}
+
+  void Eval(mup::ptr_val_type& result, mup::ptr_val_type const* arguments, int size) override {
+    auto const number = [&](int k) {
+      return Number(arguments[k]->GetFloat(), arguments[k]->GetImag());
+    };
+    *result = rule_(number(0), number(size - 1));
+  }
+  char const* GetDesc() const override { return ""; }
+  mup::IToken* Clone() const override { return new InverseFunction(*this); }
+
+private:
+  Rule rule_;
+};
+
+void define_inverse_functions(mup::ParserX& parser) {
+  using Number = InverseFunction::Number;
+  auto const define = [&](char const* name, int arguments, InverseFunction::Rule rule) {
+    parser.DefineFun(new InverseFunction(name, arguments, rule)); // The parser owns it.
+  };
+  define("asin", 1, [](Number z, Number) { return std::asin(z); });
+  define("acos", 1, [](Number z, Number) { return std::acos(z); });
+  define("atan", 1, [](Number z, Number) { return std::atan(z); });
+  define("atan2", 2, [](Number y, Number x) {
+    return Number(y.imag() == 0 && x.imag() == 0 ? std::atan2(y.real(), x.real()) : std::nan(""));
+  });
+}
+
 } // namespace
 
 struct Formula::Parsed {
@@ -46,6 +81,7 @@ Formula::Formula(std::string const& text, std::vector<std::string> const& variab
   parsed_->names = variables;
   parsed_->variables.resize(variables.size(), mup::Value(0.0));
   try {
+    define_inverse_functions(parsed_->parser);
     for (std::size_t k = 0; k < variables.size(); ++k)
       parsed_->parser.DefineVar(variables[k], mup::Variable(&parsed_->variables[k]));
     parsed_->parser.SetExpr(text);

@@ -144,6 +144,7 @@ std::string SweepResults::key_of(Invocation const& call, LoadedGeometry const& g
            a.domain.value_or(Side::mean),
            a.scatter,
            a.gradient,
+           a.json,
            accuracy.tolerance,
            accuracy.adaptivity,
            studies::describe(parameters),

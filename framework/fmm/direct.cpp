@@ -5,17 +5,16 @@
 namespace kqbx {
 
 Field make_field(Kernel const& kernel, Quantity quantity, Index targets) {
-  return {quantity,
-          Rows("kqbx::field", targets, components_of(quantity) * parts_of(kernel.traits().scalar))};
+  return {quantity, Rows("kqbx::field", targets, kernel.traits().field_width(quantity))};
 }
 
 void validate(Kernel const& kernel, Sources const& sources) {
   Index const n = count(sources.positions);
-  auto const parts = static_cast<std::size_t>(parts_of(kernel.traits().scalar));
+  auto const parts = static_cast<std::size_t>(kernel.traits().strength_width());
   for (Columns const& strengths : {sources.charges, sources.dipoles}) {
     if (count(strengths) > 0 && (count(strengths) != n || strengths.extent(1) != parts)) {
       throw InputError("the strengths have {} rows and {} columns, but there are {} sources and "
-                       "the kernel's values have {} parts",
+                       "the kernel's strengths have {} parts",
                        count(strengths), strengths.extent(1), n, parts);
     }
   }

@@ -1,7 +1,6 @@
-#include <kqbx/core/detail/route.hpp>
 #include <kqbx/core/error.hpp>
 #include <kqbx/fmm/detail/parameters.hpp>
-#include <kqbx/fmm/detail/stages.hpp>
+#include <kqbx/fmm/detail/plan.hpp>
 #include <kqbx/fmm/direct.hpp>
 #include <kqbx/fmm/fmm.hpp>
 
@@ -9,36 +8,6 @@
 #include <utility>
 
 namespace kqbx {
-
-struct detail::FmmPlan {
-  std::shared_ptr<Kernel const> kernel;
-  Communicator ranks;
-  FmmParameters parameters;
-  Index box_count = 0;
-
-  PerList<Offset> interactions;
-  detail::Schedule schedule;
-  detail::MultipoleRoutes multipole_routes;
-  double largest_ball = 0;
-  std::vector<detail::LevelExpansions> expansions;
-  Offset multipole_doubles = 0;
-  Offset local_doubles = 0;          // of the two successive levels that have the most
-  std::optional<Reals> coefficients; // from the first apply on
-  detail::Buffer fields;             // the results of an apply, in tree order
-
-  detail::BatchNotes notes;
-
-  detail::Starts source_starts;
-  Index held_sources = 0;
-  std::optional<Indices> source_numbers;
-  std::optional<detail::Route> source_route; // from the first sort on
-
-  // In tree order, with the routes to where they were given.
-  Points targets;
-  detail::Route target_route;
-  Centres centres;
-  detail::Route centre_target_route;
-};
 
 namespace {
 
@@ -131,11 +100,6 @@ void require_planned(Kernel const& kernel, Sources const& sources, Index planned
   }
 }
 
-/// The number of doubles that a field has for each target.
-Index field_width(Kernel const& kernel, Quantity quantity) {
-  return components_of(quantity) * parts_of(kernel.traits().scalar);
-}
-
 void require_fitting(detail::FmmPlan const& plan, std::vector<int> const& qbx_orders,
                      std::vector<FmmFields> const& fields) {
   if (fields.size() != qbx_orders.size())
@@ -146,7 +110,7 @@ void require_fitting(detail::FmmPlan const& plan, std::vector<int> const& qbx_or
   auto const require_shape = [&](Field const& field, Index rows, char const* what) {
     if (field.quantity != fields[0].targets.quantity)
       throw InputError("all fields of one apply have to be of the same quantity");
-    Index const width = field_width(*plan.kernel, field.quantity);
+    Index const width = plan.kernel->traits().field_width(field.quantity);
     if (count(field.values) != rows || static_cast<Index>(field.values.extent(1)) != width) {
       throw InputError("the field at the {} has {} rows and {} columns, but needs {} and {}", what,
                        count(field.values), field.values.extent(1), rows, width);
@@ -163,7 +127,7 @@ void require_fitting(detail::FmmPlan const& plan, std::vector<int> const& qbx_or
 /// Gives the pass fields of zeros, which lie in memory that the plan keeps.
 void place_fields(detail::FmmPlan& plan, Quantity quantity, std::vector<int> const& qbx_orders,
                   detail::Pass& pass) {
-  Index const width = field_width(*plan.kernel, quantity);
+  Index const width = plan.kernel->traits().field_width(quantity);
   Reals const memory = plan.fields.take<double>(
       "kqbx::fmm::fields",
       width * (plan.targets.extent(0) + qbx_orders.size() * plan.centres.targets.extent(0)));
@@ -233,6 +197,8 @@ Fmm::Fmm(std::shared_ptr<Kernel const> kernel, Points const& sources, Centres co
   choose_orders(plan);
 }
 
+detail::FmmPlan& detail::plan_of(Fmm& fmm) { return *fmm.plan_; }
+
 Fmm::Fmm(Fmm&& other) noexcept = default;
 Fmm& Fmm::operator=(Fmm&& other) noexcept = default;
 Fmm::~Fmm() = default;
@@ -266,8 +232,8 @@ Sources Fmm::sort(Sources const& sources) const {
     if (ranks.all(count(given) == 0)) return Columns{};
     if (count(given) != count(sources.positions))
       throw InputError("all ranks with sources have to give charges, or none; and so for dipoles");
-    int const parts = parts_of(plan_->kernel->traits().scalar);
-    return route.fetch(count(given) > 0 ? given : Columns("kqbx::fmm::strengths", 0, parts));
+    int const width = plan_->kernel->traits().strength_width();
+    return route.fetch(count(given) > 0 ? given : Columns("kqbx::fmm::strengths", 0, width));
   };
   return {route.fetch(sources.positions), strengths(sources.charges), strengths(sources.dipoles),
           ranks.all(!sources.has_dipoles()) ? Points{} : route.fetch(sources.directions)};

@@ -10,9 +10,12 @@
 
 namespace kqbx {
 
+class Fmm;
+
 namespace detail {
 struct FmmPlan;
-}
+FmmPlan& plan_of(Fmm& fmm);
+} // namespace detail
 
 inline constexpr int max_fmm_order = 60;
 
@@ -103,6 +106,8 @@ public:
                   std::vector<FmmFields> const& fields, Monitor* monitor = nullptr);
 
 private:
+  friend detail::FmmPlan& detail::plan_of(Fmm& fmm);
+
   std::unique_ptr<detail::FmmPlan> plan_;
 };
 

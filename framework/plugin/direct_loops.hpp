@@ -8,6 +8,7 @@
 // simd::Pack[outputs].
 #pragma once
 
+#include <kqbx/core/detail/block_product.hpp>
 #include <kqbx/plugin/source_stream.hpp>
 
 namespace kqbx {
@@ -38,6 +39,68 @@ KOKKOS_FORCEINLINE_FUNCTION void call_pairs(Pairs const& pairs, typename Pairs::
   } else {
     pairs(chunk, target, emit);
   }
+}
+
+/// Walks through runs of sources, as a SourceChunk does.
+struct RunCursor {
+  Span<Range> runs;
+  Index run = 0;
+  Index done = 0; // of that run
+
+  /// Writes the numbers of the next `size` sources.
+  KOKKOS_INLINE_FUNCTION void write(Team const& team, int size, Index* numbers) {
+    for (int filled = 0; filled < size;) {
+      int const n = math::min(runs[run].size() - done, size - filled);
+      team.for_each(n, [&](int k) { numbers[filled + k] = runs[run].begin + done + k; });
+      filled += n;
+      done += n;
+      if (done < runs[run].size()) continue;
+      ++run;
+      done = 0;
+    }
+  }
+};
+
+template <class Pairs>
+void launch_block(Exec const& space, std::string const& label, Pairs const& pairs,
+                  DensityBlock const& block, SourceBatch const& batch, Points const& targets) {
+  using Chunk = typename Pairs::Chunk;
+  constexpr int parts = Chunk::parts;
+  constexpr int room = Chunk::room;
+  constexpr int at_once = on_gpu ? 1 : 3; // targets
+  auto const width = static_cast<int>(block.strengths.extent(1));
+  std::size_t const bytes = Chunk::shared_bytes + Scratch::bytes<Index>(room) +
+                            Scratch::bytes<double>(at_once * parts * room) +
+                            BlockSums::bytes(at_once * parts, width);
+  for_each_team(
+      space, label, count(batch.tasks), {bytes, 0}, KOKKOS_LAMBDA(Index i, Team team) {
+        Task const task = batch.tasks(i);
+        Chunk chunk(team);
+        auto* const numbers = team.take_shared<Index>(room);
+        auto* const terms = team.take_shared<double>(at_once * parts * room);
+        BlockSums sums(team, at_once * parts, width);
+        RunCursor cursor{batch.inputs_of(task)};
+        double const* const strengths = block.strengths.data();
+        chunk.stream(block.units, batch.inputs_of(task), [&] {
+          cursor.write(team, chunk.size(), numbers);
+          for (Index first = task.outputs.begin; first < task.outputs.end; first += at_once) {
+            int const n = math::min(task.outputs.end - first, int{at_once});
+            for (int t = 0; t < n; ++t) {
+              pairs(chunk, point(targets, first + t), [&](int k, simd::Pack const(&v)[parts]) {
+                for (int a = 0; a < parts; ++a)
+                  simd::store(terms + (t * parts + a) * room + chunk.start(k),
+                              Pairs::factor * v[a]);
+              });
+            }
+            sums.begin(n * parts);
+            sums.add(EntryRows<double>{terms, room, chunk.size()},
+                     [&](int k) { return strengths + Offset{numbers[k]} * width; });
+            sums.end();
+            for (int t = 0; t < n; ++t)
+              sums.add_folded_to(&block.values(first + t, 0), t * parts, parts);
+          }
+        });
+      });
 }
 
 } // namespace detail
@@ -89,6 +152,20 @@ void direct_to_centres(Exec const& space, std::string const& label, Pairs const&
           }
         });
       });
+}
+
+/// Kernel::direct_block. `pairs_for(layers)` gives the functor of direct_to_targets for the values
+/// of the layer that it gets as a std::integral_constant.
+template <class PairsFor>
+void direct_to_block(Exec const& space, std::string const& label, PairsFor const& pairs_for,
+                     DensityBlock const& block, SourceBatch const& batch, Points const& targets) {
+  if (block.units.has_charges()) {
+    detail::launch_block(space, label, pairs_for(std::integral_constant<Layers, Layers::charges>{}),
+                         block, batch, targets);
+  } else {
+    detail::launch_block(space, label, pairs_for(std::integral_constant<Layers, Layers::dipoles>{}),
+                         block, batch, targets);
+  }
 }
 
 /// Kernel::entries, with the functor of direct_to_centres if they are truncated, and else with that

@@ -132,6 +132,14 @@ struct EntryBatch {
   static constexpr Index padded(Index length) { return (length + 7) / 8 * 8; }
 };
 
+/// Many densities on the same sources. Both arrays have the columns [density * parts + part], and
+/// are filled up with zeros to whole SIMD packs.
+struct DensityBlock {
+  Sources units;  // charges of 1, or else dipoles of 1
+  Rows strengths; // [source]
+  Rows values;    // [target]
+};
+
 /// What one operation costs, in FMA issue slots. These are constants, not timings, so that the
 /// tree and the results are the same in every run.
 struct UnitCosts {
@@ -141,6 +149,14 @@ struct UnitCosts {
   double source_to_expansion = 1;
   double source_to_target = 1;
   double multipole_to_target = 1;
+};
+
+/// How many numbers, real or complex, a kernel takes and gives. plugin/vector_kernel.hpp is for
+/// those that have more than these.
+struct Components {
+  int strength = 1;
+  int value = 1;
+  int with_derivatives = 4; // for Quantity::value_and_gradient
 };
 
 struct KernelTraits {
@@ -155,6 +171,18 @@ struct KernelTraits {
   /// Whether G is the Green's function of a PDE with that principal part, so that Green's formula
   /// holds.
   bool is_green_function = true;
+  bool has_blocks = false; // whether Kernel::direct_block is there
+  Components components{};
+
+  bool is_vector() const { return components.strength > 1; }
+  /// The doubles of one charge or one dipole.
+  int strength_width() const { return components.strength * parts_of(scalar); }
+  /// The doubles of a field at one target.
+  int field_width(Quantity quantity) const {
+    return parts_of(scalar) * (quantity == Quantity::value_and_gradient
+                                   ? components.with_derivatives
+                                   : components.value);
+  }
 };
 
 /// Throws unless the wavenumber is finite, and the conormal matrix is symmetric and positive
@@ -222,6 +250,11 @@ public:
   virtual void entries(Exec const& /*space*/, Sources const& /*sources*/,
                        Centres const& /*centres*/, EntryBatch const& /*batch*/) const {
     throw InputError("this kernel gives no matrix entries");
+  }
+  /// What direct() does for the values of each density, with each pair's term computed once.
+  virtual void direct_block(Exec const& /*space*/, DensityBlock const& /*block*/,
+                            SourceBatch const& /*batch*/, Points const& /*targets*/) const {
+    throw InputError("this kernel takes no blocks of densities");
   }
   /// The limit of r exp(-ikr) u(r direction). The outputs are unit directions.
   virtual void far_field(Exec const& /*space*/, Sources const& /*sources*/,

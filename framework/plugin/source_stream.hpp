@@ -34,7 +34,7 @@ template <class Action> void with_quantity(Quantity quantity, Action const& acti
 /// Sources that a team has copied side by side into its scratch, so that they stay near while
 /// several targets use them, and so that short runs fill whole packs. Its threads take the packs in
 /// turn, and each numbers its own from 0.
-template <Scalar scalar, Layers layers> class SourceChunk {
+template <Scalar scalar, Layers layers, int components = 1> class SourceChunk {
 public:
   static constexpr int parts = parts_of(scalar);
   static constexpr bool has_charges = layers != Layers::dipoles;
@@ -43,15 +43,18 @@ public:
   static constexpr int lookahead = 2;
 
 private:
+  static constexpr int width = components * parts; // of a strength
   static constexpr int first_charge = 3;
-  static constexpr int first_dipole = first_charge + (has_charges ? parts : 0);
-  static constexpr int first_direction = first_dipole + parts;
+  static constexpr int first_dipole = first_charge + (has_charges ? width : 0);
+  static constexpr int first_direction = first_dipole + width;
   static constexpr int fields = has_dipoles ? first_direction + 3 : first_dipole;
   static constexpr int capacity = (on_gpu ? 2048 : 3072) / fields / 64 * 64;
   static constexpr int pitch = capacity + lookahead * max_team_size * simd::width + 8;
 
 public:
   static constexpr std::size_t shared_bytes = Scratch::bytes<double>(fields * pitch);
+  /// The most sources that it holds, with those that fill up its packs.
+  static constexpr int room = pitch;
 
   KOKKOS_INLINE_FUNCTION explicit SourceChunk(Team& team)
       : data_(team.take_shared<double>(fields * pitch)), team_(team) {}
@@ -67,6 +70,7 @@ public:
   KOKKOS_FORCEINLINE_FUNCTION simd::Vec3Pack direction(int pack) const {
     return vector(pack, first_direction);
   }
+  /// With several components, `part` is component * parts + part.
   KOKKOS_FORCEINLINE_FUNCTION simd::Pack charge(int pack, int part = 0) const {
     return field(pack, first_charge + part);
   }
@@ -110,9 +114,9 @@ private:
         from[first_field + c] = view.data() + view.stride(1) * c + first;
     };
     locate(sources.positions, 3, 0);
-    if constexpr (has_charges) locate(sources.charges, parts, first_charge);
+    if constexpr (has_charges) locate(sources.charges, width, first_charge);
     if constexpr (has_dipoles) {
-      locate(sources.dipoles, parts, first_dipole);
+      locate(sources.dipoles, width, first_dipole);
       locate(sources.directions, 3, first_direction);
     }
     double* const to = data_ + size_;

@@ -164,11 +164,8 @@ private:
   }
 
   std::optional<GmresOutcome> judge(bool advanced) const {
-    constexpr std::size_t patience = 40; // iterations in which the residual has to fall by a tenth
     if (result_.residual <= options_.tolerance) return GmresOutcome::converged;
-    if (!advanced || (history_.size() > patience &&
-                      result_.residual > 0.9 * history_[history_.size() - 1 - patience]))
-      return GmresOutcome::stalled;
+    if (!advanced || detail::has_stalled(history_)) return GmresOutcome::stalled;
     if (result_.iterations >= options_.max_iterations) return GmresOutcome::out_of_iterations;
     return std::nullopt;
   }
@@ -190,6 +187,11 @@ double detail::norm_of(Values const& x, Communicator const& ranks) {
   return size * std::sqrt(ranks.sum(sum<double>(
                     "kqbx::gmres::norm", count(x),
                     KOKKOS_LAMBDA(Index i) { return squared_magnitude(x(i) / size); })));
+}
+
+bool detail::has_stalled(std::vector<double> const& history) {
+  constexpr std::size_t patience = 40; // iterations in which the residual has to fall by a tenth
+  return history.size() > patience && history.back() > 0.9 * history[history.size() - 1 - patience];
 }
 
 GmresResult gmres(LinearOperator const& apply, Values const& rhs, Values const& guess,

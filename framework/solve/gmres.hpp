@@ -37,6 +37,8 @@ GmresResult gmres(LinearOperator const& apply, Values const& rhs, Values const& 
 namespace detail {
 /// Rounding keeps GMRES from going below this.
 inline constexpr double least_residual = 1e-14;
+/// Whether these residuals, one for each iteration, have long ceased to fall.
+bool has_stalled(std::vector<double> const& history);
 /// The Euclidean norm of a vector of which each rank has a part.
 double norm_of(Values const& x, Communicator const& ranks);
 } // namespace detail

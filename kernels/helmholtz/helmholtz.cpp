@@ -28,6 +28,7 @@ KernelTraits Helmholtz::traits() const {
   traits.max_box_radius = 52 / k_.size();
   traits.constants_solve = k_.size() == 0;
   traits.has_entries = true;
+  traits.has_blocks = true;
   return traits;
 }
 

@@ -19,6 +19,8 @@ public:
               Points const& targets, Field const& field) const override;
   void direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
               Centres const& centres, Field const& field) const override;
+  void direct_block(Exec const& space, DensityBlock const& block, SourceBatch const& batch,
+                    Points const& targets) const override;
   void entries(Exec const& space, Sources const& sources, Centres const& centres,
                EntryBatch const& batch) const override;
   void far_field(Exec const& space, Sources const& sources, SourceBatch const& batch,

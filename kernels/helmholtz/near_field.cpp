@@ -233,6 +233,14 @@ void Helmholtz::direct(Exec const& space, Sources const& sources, SourceBatch co
                          spherical::Truncations::only(centres.order, field));
 }
 
+void Helmholtz::direct_block(Exec const& space, DensityBlock const& block, SourceBatch const& batch,
+                             Points const& targets) const {
+  auto const pairs_for = [&](auto layers) {
+    return PointPairs<decltype(layers)::value, Quantity::value>{k_};
+  };
+  direct_to_block(space, "kqbx::helmholtz::direct_block", pairs_for, block, batch, targets);
+}
+
 void Helmholtz::entries(Exec const& space, Sources const& sources, Centres const& centres,
                         EntryBatch const& batch) const {
   if (!batch.truncated) {

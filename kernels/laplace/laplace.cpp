@@ -35,6 +35,7 @@ KernelTraits Laplace::traits() const {
   KernelTraits traits;
   traits.constants_solve = true;
   traits.has_entries = true;
+  traits.has_blocks = true;
   return traits;
 }
 

@@ -18,6 +18,8 @@ public:
               Centres const& centres, Field const& field) const override;
   void direct_orders(Exec const& space, Sources const& sources, SourceBatch const& batch,
                      Centres centres, std::vector<Truncation> const& truncations) const override;
+  void direct_block(Exec const& space, DensityBlock const& block, SourceBatch const& batch,
+                    Points const& targets) const override;
   void entries(Exec const& space, Sources const& sources, Centres const& centres,
                EntryBatch const& batch) const override;
 

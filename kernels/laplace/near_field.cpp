@@ -297,6 +297,14 @@ void Laplace::direct_orders(Exec const& space, Sources const& sources, SourceBat
   direct_by_coefficients(space, sources, batch, centres, max_targets + 1, groups[0]);
 }
 
+void Laplace::direct_block(Exec const& space, DensityBlock const& block, SourceBatch const& batch,
+                           Points const& targets) const {
+  auto const pairs_for = [](auto layers) {
+    return PointPairs<decltype(layers)::value, Quantity::value>{};
+  };
+  direct_to_block(space, "kqbx::laplace::direct_block", pairs_for, block, batch, targets);
+}
+
 void Laplace::entries(Exec const& space, Sources const& sources, Centres const& centres,
                       EntryBatch const& batch) const {
   if (!batch.truncated) {

@@ -77,6 +77,13 @@ class Conditions(ProblemTest):
             )
             self.assert_close([parts["body:1"]["mean"]], [1 / (factor - 1)], 1e-4)
 
+    def test_inverse_functions_in_a_formula(self):
+        formula = "atan2(2,-2)+cos(acos(z))^2+sin(asin(x))+atan(1)"
+        parts = self.parts(
+            f"sphere:0 --side exterior --on body:1 dirichlet formula:{formula} --tol 1e-4"
+        )
+        self.assert_close([parts["body:1"]["mean"]], [math.pi + 1 / 3], 1e-4)
+
     def test_floating_conductors(self):
         c11, c12 = spheres.two_spheres(1)
         parts = self.parts(

@@ -1,5 +1,5 @@
 #include <kqbx/cells/detail/near_matrix.hpp>
-#include <kqbx/core/team.hpp>
+#include <kqbx/core/detail/block_product.hpp>
 
 namespace kqbx::detail {
 namespace {
@@ -151,6 +151,32 @@ void multiply_in_teams(Matrix const& matrix, Csr<Index> const& near, int parts, 
       });
 }
 
+/// Adds a pair's entries, which are [row][mode], times its cell's rows of a block.
+template <class T>
+KOKKOS_INLINE_FUNCTION void add_pair(BlockSums const& sums, T const* entries, int per_cell,
+                                     Rows const& modes, Index cell) {
+  double const* const first = &modes(Offset{cell} * per_cell, 0);
+  auto const width = static_cast<int>(modes.extent(1));
+  sums.add(EntryRows<T>{entries, per_cell, per_cell}, [&](int k) { return first + k * width; });
+}
+
+template <class Matrix>
+void multiply_block(Matrix const& matrix, Csr<Index> const& near, int parts, Rows const& modes,
+                    Rows const& results) {
+  int const n = static_cast<int>(matrix.extent(1)) / parts;
+  auto const width = static_cast<int>(modes.extent(1));
+  for_each_team(
+      Exec{}, "kqbx::cells::multiply_block", near.rows(), {BlockSums::bytes(parts, width), 0},
+      KOKKOS_LAMBDA(Index t, Team team) {
+        BlockSums sums(team, parts, width);
+        sums.begin(parts);
+        for (Offset p = near.starts(t); p < near.starts(t + 1); ++p)
+          add_pair(sums, &matrix(p, 0), n, modes, near.entries(p));
+        sums.end();
+        sums.add_folded_to(&results(t, 0), 0, parts);
+      });
+}
+
 bool fits_single_precision(QuadratureGoal const& goal) {
   return goal.precision == Precision::mixed && goal.tolerance >= 3e-6;
 }
@@ -200,6 +226,26 @@ void integrate_modes(Kernel const& kernel, NearZone const& near,
   });
 }
 
+// The first pair of each target takes all of that target's.
+void add_products(PairBatch const& batch, Rows const& integrals, CellSpace const& space,
+                  Scalar scalar, Rows const& modes, Rows const& results) {
+  int const parts = parts_of(scalar);
+  auto const width = static_cast<int>(modes.extent(1));
+  Array<PlannedPair> const pairs = batch.pairs;
+  for_each_team(
+      Exec{}, "kqbx::cells::add_products", count(pairs), {BlockSums::bytes(parts, width), 0},
+      KOKKOS_LAMBDA(Index first, Team team) {
+        Index const target = pairs(first).target;
+        if (first > 0 && pairs(first - 1).target == target) return;
+        BlockSums sums(team, parts, width);
+        sums.begin(parts);
+        for (Index p = first; p < count(pairs) && pairs(p).target == target; ++p)
+          add_pair(sums, &integrals(p, 0), space.per_cell(), modes, pairs(p).cell);
+        sums.end();
+        sums.add_folded_to(&results(target, 0), 0, parts);
+      });
+}
+
 double NearMatrix::bytes(NearZone const& near, CellSpace const& space, Scalar scalar) {
   return static_cast<double>(near.near.entries.size()) * space.per_cell() * parts_of(scalar) *
          (fits_single_precision(near.goal) ? 4.0 : 8.0);
@@ -229,6 +275,11 @@ void NearMatrix::add(Values const& modes, Values const& results) const {
     }
   };
   singles_.size() > 0 ? apply(singles_) : apply(doubles_);
+}
+
+void NearMatrix::add_block(Rows const& modes, Rows const& results) const {
+  singles_.size() > 0 ? multiply_block(singles_, near_, parts_, modes, results)
+                      : multiply_block(doubles_, near_, parts_, modes, results);
 }
 
 } // namespace kqbx::detail

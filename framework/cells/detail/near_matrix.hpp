@@ -25,6 +25,10 @@ void integrate_modes(Kernel const& kernel, NearZone const& near,
                      std::vector<LayerSpace> const& unknowns, Stage const& timer,
                      std::function<void(Layer, PairBatch const&, Rows const&)> const& use);
 
+/// Adds the products of those integrals with a block of modes to a block of results.
+void add_products(PairBatch const& batch, Rows const& integrals, CellSpace const& space,
+                  Scalar scalar, Rows const& modes, Rows const& results);
+
 /// What add_near_sums does for values, kept for many densities.
 class NearMatrix {
 public:
@@ -36,6 +40,8 @@ public:
   void keep(PairBatch const& batch, Rows const& integrals) const;
   /// Adds the product with a function's modes.
   void add(Values const& modes, Values const& results) const;
+  /// The same for a block, which is [cell][mode], to one that is [target].
+  void add_block(Rows const& modes, Rows const& results) const;
 
 private:
   Csr<Index> near_;

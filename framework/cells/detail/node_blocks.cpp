@@ -1,6 +1,8 @@
 #include <kqbx/cells/detail/block_inverse.hpp>
 #include <kqbx/cells/detail/node_blocks.hpp>
+#include <kqbx/core/detail/block_product.hpp>
 #include <kqbx/core/detail/matrix3.hpp>
+#include <kqbx/potential/detail/blocks.hpp>
 
 #include <algorithm>
 
@@ -89,12 +91,13 @@ void fill_with_model(BlockLevel const& level, Points const& points, Values const
         };
         auto const row = level.members.row(b);
         for (Index i = 0; i < row.size(); ++i) {
-          team.for_each(row.size(), [&](Index j) {
-            set_entry(level, b, i, j,
-                      are_conductors && i == j
-                          ? elastances(row[i])
-                          : model(point(points, row[i]) - point(points, row[j]),
-                                  blur(row[i]) + blur(row[j])));
+          Vec3 const x = point(points, row[i]);
+          team.for_each(i + 1, [&](Index j) {
+            Value const entry = are_conductors && i == j
+                                    ? elastances(row[i])
+                                    : model(x - point(points, row[j]), blur(row[i]) + blur(row[j]));
+            set_entry(level, b, i, j, entry);
+            set_entry(level, b, j, i, entry);
           });
         }
       });
@@ -220,8 +223,8 @@ Points invert_blocks(BlockLevel const& level, Points const& points, Index larges
   return centres;
 }
 
-/// Each block by itself. `means` gets its mean potential, if there is a level above.
-void solve_blocks(BlockLevel const& level, Index largest, Values const& means) {
+/// Each block by itself.
+void solve_blocks(BlockLevel const& level, Index largest) {
   for_each_team(
       Exec{}, "kqbx::blocks::solve", level.members.rows(), {Scratch::bytes<Value>(largest), 0},
       KOKKOS_LAMBDA(Index b, Team team) {
@@ -234,8 +237,42 @@ void solve_blocks(BlockLevel const& level, Index largest, Values const& means) {
           Value const charge = row_times(team, level, b, i, potentials);
           if (team.rank() == 0) level.charges(row[i]) = charge;
         }
-        if (count(means) > 0 && team.rank() == 0)
-          means(b) = block_mean<Value>(level, b, [&](Index i) { return potentials[i]; });
+      });
+}
+
+/// The same for a block of potentials, which has a real and an imaginary column for each.
+Rows solve_blocks(BlockLevel const& level, Rows const& potentials) {
+  auto const width = static_cast<int>(potentials.extent(1));
+  constexpr int at_once = 3; // members
+  Rows charges("kqbx::blocks::charges", count(potentials), width);
+  for_each_team(
+      Exec{}, "kqbx::blocks::solve_many", level.members.rows(),
+      {BlockSums::bytes(at_once * level.parts, width), 0}, KOKKOS_LAMBDA(Index b, Team team) {
+        auto const row = level.members.row(b);
+        auto const is_own = [&](Index i) { return i < row.size() && level.owners(row[i]) == b; };
+        BlockSums sums(team, at_once * level.parts, width);
+        for (Index first = 0, n = 0; first < row.size(); first += math::max(n, 1)) {
+          for (n = 0; n < at_once && is_own(first + n);) ++n;
+          if (n == 0) continue;
+          sums.begin(n * level.parts);
+          level.with_row(b, first, 0, [&](auto* entries) {
+            using Stored = std::remove_pointer_t<decltype(entries)>;
+            sums.add(EntryRows<Stored>{entries, row.size(), row.size()},
+                     [&](int j) { return &potentials(row[j], 0); });
+          });
+          sums.end();
+          for (Index i = 0; i < n; ++i)
+            sums.add_folded_to(&charges(row[first + i], 0), i * level.parts, level.parts);
+        }
+      });
+  return charges;
+}
+
+void write_mean_potentials(BlockLevel const& level, Values const& means) {
+  for_each(
+      "kqbx::blocks::means", level.members.rows(), KOKKOS_LAMBDA(Index b) {
+        auto const row = level.members.row(b);
+        means(b) = block_mean<Value>(level, b, [&](Index i) { return level.potentials(row[i]); });
       });
 }
 
@@ -247,6 +284,12 @@ void correct_blocks(BlockLevel const& level, BlockLevel const& above) {
         level.charges(i) +=
             level.of_one(i) * (above.charges(b) / level.capacities(b) - above.potentials(b));
       });
+}
+
+void write_densities(Values const& charges, Reals const& ones, Values const& densities) {
+  for_each(
+      "kqbx::blocks::densities", count(ones),
+      KOKKOS_LAMBDA(Index i) { densities(i) = charges(i) / ones(i); });
 }
 
 Reals charges_of_nodes(CellMesh const& mesh, CellSpace const& space, Nodes const& nodes,
@@ -317,16 +360,35 @@ NodeBlocks::NodeBlocks(CellSetting const& setting, NearZone near, Range targets,
 void NodeBlocks::apply(Values const& potentials, Values const& densities) const {
   Kokkos::deep_copy(densities, potentials);
   if (levels_.empty()) return;
-  Reals const ones = charges_of_ones_;
-  Kokkos::deep_copy(levels_[0].potentials, slice(potentials, 0, count(ones)));
-  for (std::size_t l = 0; l < levels_.size(); ++l)
-    solve_blocks(levels_[l], most_members_,
-                 l + 1 < levels_.size() ? levels_[l + 1].potentials : Values{});
+  Kokkos::deep_copy(levels_[0].potentials, slice(potentials, 0, count(charges_of_ones_)));
+  solve_blocks(levels_[0], most_members_);
+  finish(densities);
+}
+
+void NodeBlocks::apply(Table const& potentials, Table const& densities) const {
+  auto const columns = static_cast<Index>(potentials.extent(1));
+  if (columns < static_cast<Index>(fewest_in_block) || levels_.empty()) {
+    for (Index k = 0; k < columns; ++k) apply(column(potentials, k), column(densities, k));
+    return;
+  }
+  Kokkos::deep_copy(densities, potentials);
+  Index const n = count(charges_of_ones_);
+  Table const charges("kqbx::blocks::charges", n, columns);
+  add_block_to(charges, solve_blocks(levels_[0], as_block(potentials, 2)), 2);
+  for (Index k = 0; k < columns; ++k) {
+    Kokkos::deep_copy(levels_[0].potentials, slice(column(potentials, k), 0, n));
+    Kokkos::deep_copy(levels_[0].charges, column(charges, k));
+    finish(column(densities, k));
+  }
+}
+
+void NodeBlocks::finish(Values const& densities) const {
+  for (std::size_t l = 1; l < levels_.size(); ++l) {
+    write_mean_potentials(levels_[l - 1], levels_[l].potentials);
+    solve_blocks(levels_[l], most_members_);
+  }
   for (std::size_t l = levels_.size() - 1; l > 0; --l) correct_blocks(levels_[l - 1], levels_[l]);
-  Values const charges = levels_[0].charges;
-  for_each(
-      "kqbx::blocks::densities", count(ones),
-      KOKKOS_LAMBDA(Index i) { densities(i) = charges(i) / ones(i); });
+  write_densities(levels_[0].charges, charges_of_ones_, densities);
 }
 
 } // namespace kqbx::detail

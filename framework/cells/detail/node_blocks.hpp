@@ -25,6 +25,8 @@ public:
 
   /// At this rank's targets. Those that are no nodes keep their values.
   void apply(Values const& potentials, Values const& densities) const;
+  /// The same for each column.
+  void apply(Table const& potentials, Table const& densities) const;
 
   static double bytes(Index nodes, int degree, Scalar scalar, Precision precision);
 
@@ -50,6 +52,9 @@ public:
   };
 
 private:
+  /// From the first level's potentials, and the charges that its blocks alone have for them.
+  void finish(Values const& densities) const;
+
   std::vector<Level> levels_;
   Index most_members_ = 0; // of a block
   Reals charges_of_ones_;  // [own node], the member's charge for a density of 1

@@ -1,5 +1,6 @@
 #include <kqbx/cells/detail/surface_limits.hpp>
 #include <kqbx/core/detail/matrix3.hpp>
+#include <kqbx/potential/detail/blocks.hpp>
 #include <kqbx/refine/detail/fit_balls.hpp>
 
 namespace kqbx::detail {
@@ -144,6 +145,19 @@ Table extrapolated(Table const& sums, Index targets, Indices const& on_surface, 
   return values;
 }
 
+Indices those_on_surface(Array<Service> const& services) {
+  return select(
+      "kqbx::cells::on_surface", count(services),
+      KOKKOS_LAMBDA(Index t) { return services(t).location == Location::on_surface; });
+}
+
+std::vector<double> signs_of(Side side) {
+  std::vector<double> signs;
+  if (side != Side::interior) signs.push_back(1);
+  if (side != Side::exterior) signs.push_back(-1);
+  return signs;
+}
+
 } // namespace
 
 // A gradient on the surface would be a hypersingular integral, so it is extrapolated along the
@@ -152,12 +166,8 @@ CellSums sum_layers(LayersOnCells const& field, SurfaceLocator const& locator,
                     Points const& targets, Array<Service> const& services, Side side,
                     Quantity quantity) {
   CellSetting const& setting = field.setting;
-  Indices const on_surface = select(
-      "kqbx::cells::on_surface", count(targets),
-      KOKKOS_LAMBDA(Index t) { return services(t).location == Location::on_surface; });
-  std::vector<double> signs;
-  if (side != Side::interior) signs.push_back(1);
-  if (side != Side::exterior) signs.push_back(-1);
+  Indices const on_surface = those_on_surface(services);
+  std::vector<double> const signs = signs_of(side);
   std::vector<Array<Ball>> balls;
   for (double const sign : signs) {
     if (quantity != Quantity::value && count(on_surface) > 0)
@@ -182,6 +192,26 @@ CellSums sum_layers(LayersOnCells const& field, SurfaceLocator const& locator,
                                                     static_cast<int>(signs.size()), steps);
   add_jumps(field, targets, services, on_surface, signs, values);
   return {values, potential.size(), potential.fmm_parameters()};
+}
+
+Table sum_many_layers(LayersOnCells field, std::vector<CellLayers> const& layers,
+                      Points const& targets, Array<Service> const& services, Side side) {
+  CellSetting const& setting = field.setting;
+  auto const n = static_cast<Index>(layers.size());
+  int degree = 0;
+  for (CellLayers const& some : layers) degree = std::max(degree, some.degree());
+  CellPotential potential(setting, field.mesh, setting.goal(degree, Quantity::value), targets, {},
+                          n);
+  Table const part("kqbx::potential", potential.own_targets().size(), n);
+  potential.add_many(layers, {}, DensityKind::unknown, NearPart::summed, part);
+  auto values = uninitialized<Table>("kqbx::potential", count(targets), n);
+  Indices const on_surface = those_on_surface(services);
+  for (Index k = 0; k < n; ++k) {
+    Kokkos::deep_copy(column(values, k), gather_all(setting.ranks, column(part, k)));
+    field.layers = layers[k];
+    add_jumps(field, targets, services, on_surface, signs_of(side), columns_of(values, {k, k + 1}));
+  }
+  return values;
 }
 
 } // namespace kqbx::detail

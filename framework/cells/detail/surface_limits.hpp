@@ -25,5 +25,8 @@ struct CellSums {
 CellSums sum_layers(LayersOnCells const& field, SurfaceLocator const& locator,
                     Points const& targets, Array<Service> const& services, Side side,
                     Quantity quantity);
+/// [target][layers], the values of many layers in place of the field's own.
+Table sum_many_layers(LayersOnCells field, std::vector<CellLayers> const& layers,
+                      Points const& targets, Array<Service> const& services, Side side);
 
 } // namespace kqbx::detail

@@ -195,6 +195,7 @@ EquivalentSources::EquivalentSources(Scalar scalar, Pde const& pde)
   traits_.conormal = pde.conormal;
   traits_.constants_solve = pde.constants_solve.value_or(pde.wavenumber == 0.0);
   traits_.has_entries = true;
+  traits_.has_blocks = true;
   // Dense translations grow with the fourth power of the order, so large boxes do not pay.
   traits_.max_box_radius = 3 / std::abs(pde.wavenumber.real());
   validate(traits_); // A program may call kernel_from_green() itself, and so bypass the registry.

@@ -220,6 +220,14 @@ public:
     });
   }
 
+  void direct_block(Exec const& space, DensityBlock const& block, SourceBatch const& batch,
+                    Points const& targets) const override {
+    auto const pairs_for = [&](auto layers) {
+      return GreenPointPairs<Green, decltype(layers)::value, Quantity::value>{{}, green_};
+    };
+    direct_to_block(space, "kqbx::green::direct_block", pairs_for, block, batch, targets);
+  }
+
   void entries(Exec const& space, Sources const& sources, Centres const& centres,
                EntryBatch const& batch) const override {
     if (!batch.truncated) {

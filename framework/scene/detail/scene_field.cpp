@@ -1,6 +1,9 @@
 #include <kqbx/cells/detail/surface_limits.hpp>
+#include <kqbx/potential/detail/blocks.hpp>
 #include <kqbx/scene/detail/scene_results.hpp>
 #include <kqbx/solve/detail/direct/cauchy_data.hpp>
+
+#include <algorithm>
 
 namespace kqbx::detail {
 namespace {
@@ -12,6 +15,17 @@ void add_reflected(Table const& to, Value factor, Table const& from, Index first
       "kqbx::scene::add_rows", count(to), KOKKOS_LAMBDA(Index t) {
         for (int k = 0; k < static_cast<int>(to.extent(1)); ++k)
           to(t, k) += (k == 0 ? 1 : signs[k - 1]) * factor * from(first + t, k);
+      });
+}
+
+/// Writes the rows of some targets, and undoes the reflection that took each to the surface's side.
+void write_unfolded(Table const& from, Indices const& targets, Array<Reflection> const& reflections,
+                    Table const& to) {
+  for_each(
+      "kqbx::scene::unfold", count(targets), KOKKOS_LAMBDA(Index i) {
+        Reflection const& r = reflections(targets(i));
+        for (int k = 0; k < static_cast<int>(to.extent(1)); ++k)
+          to(targets(i), k) = r.parity * (k == 0 ? 1 : r.signs[k - 1]) * from(i, k);
       });
 }
 
@@ -53,29 +67,52 @@ std::vector<Source> SceneField::shown_sources(Index space) const {
 
 Table SceneField::of_layers(Index s, Points const& targets, Array<Service> const& services,
                             Quantity quantity) const {
-  Space const& space = problem_->layout.spaces[s];
+  return of_layers({this}, s, targets, services, quantity)[0];
+}
+
+std::vector<Table> SceneField::of_layers(Fields const& fields, Index s, Points const& targets,
+                                         Array<Service> const& services, Quantity quantity) {
+  SceneProblem const& problem = fields[0]->problem();
+  CellLevel const& level = fields[0]->solution().level;
+  Space const& space = problem.layout.spaces[s];
   std::vector<Reflection> const reflections = reflections_in(space.mirrors);
+  Points const images = images_of(targets, reflections);
   std::vector<Service> of_images = to_vector(services);
-  of_images.resize(of_images.size() * reflections.size(), {Location::far, -1, -1, -1, {}});
-  SpaceCells const cells(problem_->layout, s, mesh());
-  Table values("kqbx::potential", count(targets), components_of(quantity));
-  Complex constant = 0;
-  for (Cauchy const& cauchy : {unknowns_.found, unknowns_.given}) {
-    CellLayers const layers = cells.layers_of(cauchy);
-    constant += cells.constant();
-    if (!layers.single_layer.exists() && !layers.double_layer.exists()) continue;
-    CellLevel const& level = solution().level;
+  of_images.resize(count(images), {Location::far, -1, -1, -1, {}});
+  Array<Service> const all_services = to_array("kqbx::scene::services", of_images);
+  SpaceCells const cells(problem.layout, s, level.mesh());
+  LayersOnCells on_cells{setting_at_targets(problem.job, space.medium.kernel, level),
+                         cells.mesh(),
+                         {},
+                         space.jump,
+                         level.degree};
+  std::vector<Table> values(fields.size());
+  for (Table& table : values)
+    table = Table("kqbx::potential", count(targets), components_of(quantity));
+  for (auto const cauchy : {&SceneUnknowns::found, &SceneUnknowns::given}) {
+    std::vector<CellLayers> layers;
+    for (SceneField const* const field : fields) {
+      layers.push_back(cells.layers_of(field->unknowns_.*cauchy));
+      if (Complex const constant = cells.constant(); constant != 0.0)
+        add_reflected(values[layers.size() - 1], 1, constant_field(constant)(targets), 0);
+    }
+    auto const exists = [](CellLayers const& l) {
+      return l.single_layer.exists() || l.double_layer.exists();
+    };
+    if (std::none_of(layers.begin(), layers.end(), exists)) continue;
+    on_cells.layers = layers[0];
     Table const sums =
-        sum_layers({setting_at_targets(problem_->job, space.medium.kernel, level), cells.mesh(),
-                    layers, space.jump, level.degree},
-                   problem_->locator, images_of(targets, reflections),
-                   to_array("kqbx::scene::services", of_images), Side::exterior, quantity)
-            .values;
-    for (std::size_t r = 0; r < reflections.size(); ++r)
-      add_reflected(values, reflections[r].parity, sums, static_cast<Index>(r) * count(targets),
-                    reflections[r].signs);
+        fields.size() > 1
+            ? sum_many_layers(on_cells, layers, images, all_services, Side::exterior)
+            : sum_layers(on_cells, problem.locator, images, all_services, Side::exterior, quantity)
+                  .values;
+    for (Index k = 0; k < static_cast<Index>(fields.size()); ++k) {
+      for (std::size_t r = 0; r < reflections.size(); ++r)
+        add_reflected(values[k], reflections[r].parity,
+                      columns_of(sums, {k, k + components_of(quantity)}),
+                      static_cast<Index>(r) * count(targets), reflections[r].signs);
+    }
   }
-  if (constant != 0.0) add_reflected(values, 1, constant_field(constant)(targets), 0);
   return values;
 }
 
@@ -96,23 +133,50 @@ Table SceneField::of_cauchy_data(Index s, Array<CellFoot> const& feet, Quantity 
   return values;
 }
 
+// Blocks are for values. Targets that come in several batches would be too many to keep.
+void SceneField::sample_together(std::vector<std::shared_ptr<SceneField>> const& fields,
+                                 int block) {
+  Job const& job = fields[0]->problem().job;
+  if (block < static_cast<int>(fewest_in_block) || job.output != Output::value ||
+      job.goals.targets().size() != 1)
+    return;
+  Points const targets = job.goals.targets()[0]();
+  for (std::size_t first = 0; first < fields.size(); first += block) {
+    Fields some;
+    for (std::size_t k = first; k < std::min(first + block, fields.size()); ++k)
+      some.push_back(fields[k].get());
+    std::vector<Sampled> const found = at(some, targets, job.output);
+    for (std::size_t k = 0; k < some.size(); ++k) fields[first + k]->at_targets_ = found[k];
+  }
+}
+
 Sampled SceneField::at(Points const& targets, Output output) const {
-  Layout const& layout = problem_->layout;
+  if (at_targets_ && at_targets_->output == output &&
+      problem_->job.ranks().all(are_same_points(at_targets_->targets, targets)))
+    return copy_of(*at_targets_);
+  return at({this}, targets, output)[0];
+}
+
+std::vector<Sampled> SceneField::at(Fields const& fields, Points const& targets, Output output) {
+  SceneProblem const& problem = fields[0]->problem();
+  CellMesh const& mesh = fields[0]->mesh();
+  Layout const& layout = problem.layout;
   if (output == Output::normal_derivative)
     throw InputError("a scene gives values and gradients at points, and du/dn on its surface");
   Quantity const quantity =
       output == Output::value ? Quantity::value : Quantity::value_and_gradient;
   SceneTargets const located = [&] {
-    Stage const timer(problem_->job.monitor, "association");
-    return locate_in(*problem_, targets);
+    Stage const timer(problem.job.monitor, "association");
+    return locate_in(problem, targets);
   }();
   Array<Service> const services = to_array("kqbx::scene::services", located.services);
-  Array<CellFoot> const feet = feet_near(mesh(), to_points(located.points));
-  Points const points = onto_cells(mesh(), to_points(located.points), services, feet);
+  Array<CellFoot> const feet = feet_near(mesh, to_points(located.points));
+  Points const points = onto_cells(mesh, to_points(located.points), services, feet);
 
   // On the surface the solution is known without a sum, but for a gradient on a screen.
   std::map<std::pair<Index, bool>, std::vector<Index>> kinds; // by space, and whether it is known
-  auto const cells = to_vector(cells_of(feet));
+  Indices const beside = cells_of(feet);
+  auto const cells = to_vector(beside);
   for (Index t = 0; t < count(targets); ++t) {
     Service const& service = located.services[t];
     bool const is_known =
@@ -121,31 +185,38 @@ Sampled SceneField::at(Points const& targets, Output output) const {
          !layout.pieces[layout.piece_of[service.element % layout.own()]].is_screen);
     kinds[{located.spaces[t], is_known && located.spaces[t] >= 0}].push_back(t);
   }
-  Table const values("kqbx::potential", count(targets), components_of(quantity));
-  auto const all = Kokkos::create_mirror_view(values);
+  SolveReport const& report = fields[0]->solution().report;
+  std::vector<Sampled> sampled(fields.size(), {gather(targets, iota(count(targets))),
+                                               output,
+                                               {},
+                                               services,
+                                               beside,
+                                               to_array("kqbx::scene::outside", kinds[{-1, false}]),
+                                               report.size,
+                                               report.parameters.fmm});
+  for (Sampled& one : sampled)
+    one.values = Table("kqbx::potential", count(targets), components_of(quantity));
+  Array<Reflection> const reflections = to_array("kqbx::scene::reflections", located.reflections);
   for (auto const& [kind, numbers] : kinds) {
     auto const [s, is_known] = kind;
     if (s < 0) continue;
     Indices const which = to_array("kqbx::scene::targets", numbers);
     Points const own = gather(points, which);
-    Table const found = is_known ? of_cauchy_data(s, gather(feet, which), quantity)
-                                 : of_layers(s, own, gather(services, which), quantity);
-    add_reflected(
-        found, is_known ? -1 : 1,
-        problem_->field_in(s, is_known ? drive().sources[s].hidden : shown_sources(s))(own), 0);
-    auto const rows = on_host(found);
-    for (std::size_t i = 0; i < numbers.size(); ++i) {
-      Reflection const& r = located.reflections[numbers[i]];
-      for (int k = 0; k < components_of(quantity); ++k)
-        all(numbers[i], k) = r.parity * (k == 0 ? 1 : r.signs[k - 1]) * rows(i, k);
+    std::vector<Table> const sums =
+        is_known ? std::vector<Table>{}
+                 : of_layers(fields, s, own, gather(services, which), quantity);
+    for (std::size_t k = 0; k < fields.size(); ++k) {
+      SceneField const& field = *fields[k];
+      Table const found =
+          is_known ? field.of_cauchy_data(s, gather(feet, which), quantity) : sums[k];
+      add_reflected(found, is_known ? -1 : 1,
+                    problem.field_in(s, is_known ? field.drive().sources[s].hidden
+                                                 : field.shown_sources(s))(own),
+                    0);
+      write_unfolded(found, which, reflections, sampled[k].values);
     }
   }
-  Kokkos::deep_copy(values, all);
-  SolveReport const& report = solution().report;
-  return {targets,        output,
-          values,         services,
-          cells_of(feet), to_array("kqbx::scene::outside", kinds[{-1, false}]),
-          report.size,    report.parameters.fmm};
+  return sampled;
 }
 
 Values SceneField::far_field(Points const& directions) const {
@@ -236,9 +307,7 @@ std::vector<double> SceneField::areas() const {
 }
 
 Points SceneField::probes() const {
-  std::vector<Vec3> probes = to_vector(probes_beside(*problem_, mesh(), 1));
-  for (Vec3 const& x : to_vector(probes_beside(*problem_, mesh(), -1))) probes.push_back(x);
-  return to_points(probes);
+  return followed_by(probes_beside(*problem_, mesh(), 1), probes_beside(*problem_, mesh(), -1));
 }
 
 std::vector<Totals> SceneField::totals() const { return totals_of(*this); }

@@ -37,6 +37,9 @@ public:
   Points probes() const override;
   std::vector<Totals> totals() const override;
 
+  /// Fields of one level find their values at the job's targets in blocks, and keep them.
+  static void sample_together(std::vector<std::shared_ptr<SceneField>> const& fields, int block);
+
   /// [node of triangles()][u, du/dn]
   Table on_surface() const;
   /// What the surface adds to the sources' field, at points off it in one space. [point][column]
@@ -53,6 +56,10 @@ public:
   Cauchy const& found() const { return unknowns_.found; }
 
 private:
+  using Fields = std::vector<SceneField const*>; // of one level
+  static std::vector<Table> of_layers(Fields const& fields, Index space, Points const& targets,
+                                      Array<Service> const& services, Quantity quantity);
+  static std::vector<Sampled> at(Fields const& fields, Points const& targets, Output output);
   /// The total field at targets on the surface, in the space that is shown there.
   Table of_cauchy_data(Index space, Array<CellFoot> const& feet, Quantity quantity) const;
   /// The sources whose field is shown.
@@ -61,6 +68,7 @@ private:
   std::shared_ptr<SceneProblem const> problem_;
   std::size_t drive_;
   SceneUnknowns unknowns_;
+  std::optional<Sampled> at_targets_;
 };
 
 } // namespace kqbx::detail

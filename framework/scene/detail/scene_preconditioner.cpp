@@ -101,8 +101,7 @@ PieceSplit split_of(SceneProblem const& problem, RowPlan const& plan, Index p) {
 
 ScenePreconditioner::ScenePreconditioner(SceneProblem const& problem, CellLevel const& level,
                                          SceneSystem const& system)
-    : problem_(problem), system_(system),
-      means_("kqbx::scene::means", system.plan().absorbers.begin), state_(system.make_state()) {
+    : problem_(problem), system_(system) {
   std::vector<PieceSplit> of_pieces;
   of_pieces.reserve(problem.parts());
   for (Index p = 0; p < problem.parts(); ++p)
@@ -132,31 +131,46 @@ void ScenePreconditioner::add_blocks(Index s, Layer layer, std::vector<Index> co
   Points const targets = gather(nodes.positions, iota(own));
   QuadratureGoal const goal = setting.goal(level.degree, Quantity::value);
   blocks_.push_back(
-      {layer, numbers, own,
+      {layer, numbers, nodes.size(), own,
        NodeBlocks(setting, {mesh, targets, cells_near(mesh, targets, near_reach(goal)), goal, {}},
-                  own, unknown, nodes, space.jump, -space.sign * space.jump / 2),
-       Values("kqbx::scene::given", nodes.size()), Values("kqbx::scene::found", own.size())});
+                  own, unknown, nodes, space.jump, -space.sign * space.jump / 2)});
 }
 
-SceneState const& ScenePreconditioner::apply(Values const& rows) const {
+std::vector<SceneState> ScenePreconditioner::apply(Table const& rows) const {
   Stage const timer(problem_.job.monitor, "preconditioner");
-  system_.write_means(rows, means_);
-  split_rows(splits_, rows, means_, state_);
-  for (Blocks const& blocks : blocks_) {
-    Values const& all = blocks.layer == Layer::single_layer ? state_.flux : state_.trace;
-    gather_by_cell(all, blocks.cells, blocks.given);
-    blocks.inverse.apply(slice(blocks.given, blocks.own.begin, blocks.own.end), blocks.found);
-    scatter_by_cell(gather_all(problem_.job.ranks(), blocks.found), blocks.cells, all);
-  }
-  add_constants(splits_, rows, means_, system_.factors(), state_);
-  system_.constrain(state_);
   RowPlan const& plan = system_.plan();
-  for (RowPlan::OfSpace const& space : plan.spaces) {
-    Range const own = space.absorbers.within(plan.absorbers);
-    scale_and_add(slice(state_.absorbers, own.begin, own.end), 0, 1 / space.weight,
-                  slice(rows, space.absorbers.begin, space.absorbers.end));
+  auto const n = static_cast<Index>(rows.extent(1));
+  Table const means("kqbx::scene::means", plan.absorbers.begin, n);
+  std::vector<SceneState> states;
+  for (Index k = 0; k < n; ++k) {
+    system_.write_means(column(rows, k), column(means, k));
+    split_rows(splits_, column(rows, k), column(means, k),
+               states.emplace_back(system_.make_state()));
   }
-  return state_;
+  for (Blocks const& blocks : blocks_) {
+    auto const all = blocks.layer == Layer::single_layer ? &SceneState::flux : &SceneState::trace;
+    auto const gathered = uninitialized<Values>("kqbx::scene::given", blocks.nodes);
+    auto const given = uninitialized<Table>("kqbx::scene::given", blocks.own.size(), n);
+    auto const found = uninitialized<Table>("kqbx::scene::found", blocks.own.size(), n);
+    for (Index k = 0; k < n; ++k) {
+      gather_by_cell(states[k].*all, blocks.cells, gathered);
+      Kokkos::deep_copy(column(given, k), slice(gathered, blocks.own.begin, blocks.own.end));
+    }
+    blocks.inverse.apply(given, found);
+    for (Index k = 0; k < n; ++k)
+      scatter_by_cell(gather_all(problem_.job.ranks(), column(found, k)), blocks.cells,
+                      states[k].*all);
+  }
+  for (Index k = 0; k < n; ++k) {
+    add_constants(splits_, column(rows, k), column(means, k), system_.factors(), states[k]);
+    system_.constrain(states[k]);
+    for (RowPlan::OfSpace const& space : plan.spaces) {
+      Range const own = space.absorbers.within(plan.absorbers);
+      scale_and_add(slice(states[k].absorbers, own.begin, own.end), 0, 1 / space.weight,
+                    slice(column(rows, k), space.absorbers.begin, space.absorbers.end));
+    }
+  }
+  return states;
 }
 
 } // namespace kqbx::detail

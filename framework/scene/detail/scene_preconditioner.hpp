@@ -16,8 +16,8 @@ public:
   ScenePreconditioner(SceneProblem const& problem, CellLevel const& level,
                       SceneSystem const& system);
 
-  /// Collective. The result is valid until the next call, which allocates nothing.
-  SceneState const& apply(Values const& rows) const;
+  /// Collective. It gives a state for each column.
+  std::vector<SceneState> apply(Table const& rows) const;
 
   /// The factors are those of the rows in front and behind.
   struct Split {
@@ -37,10 +37,9 @@ private:
   struct Blocks {
     Layer layer;
     Indices cells;
-    Range own;
+    Index nodes;
+    Range own; // of those
     NodeBlocks inverse;
-    Values given; // at all their nodes
-    Values found; // at this rank's
   };
   void add_blocks(Index space, Layer layer, std::vector<Index> const& cells,
                   CellLevel const& level);
@@ -49,8 +48,6 @@ private:
   SceneSystem const& system_;
   Array<Split> splits_;
   std::vector<Blocks> blocks_;
-  Values means_; // [row at a node]
-  SceneState state_;
 };
 
 } // namespace kqbx::detail

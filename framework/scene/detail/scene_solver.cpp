@@ -1,37 +1,29 @@
 #include <kqbx/cells/detail/cell_data.hpp>
 #include <kqbx/core/detail/collectives.hpp>
+#include <kqbx/potential/detail/blocks.hpp>
+#include <kqbx/potential/detail/products.hpp>
 #include <kqbx/scene/detail/scene_preconditioner.hpp>
 #include <kqbx/scene/detail/scene_solver.hpp>
-#include <kqbx/solve/detail/shared_krylov.hpp>
+#include <kqbx/solve/detail/direct/block_iteration.hpp>
 
 #include <algorithm>
 
 namespace kqbx::detail {
 namespace {
 
-constexpr int fewest_pairs = 10; // of Krylov vectors
-
-void write_weighted(Values const& from, Reals const& weights, Index first, int power,
-                    Values const& to) {
-  for_each(
-      "kqbx::krylov::weighted", count(to), KOKKOS_LAMBDA(Index i) {
-        to(i) = from(first + i) * (power > 0 ? weights(first + i) : 1 / weights(first + i));
-      });
-}
-
-/// GMRES on the weighted rows, preconditioned from the right. Each rank has a part of its vectors.
+/// The system with its preconditioner, and GMRES on the two.
 class SceneIteration {
 public:
   SceneIteration(SceneProblem const& problem, CellLevel const& level, int iterations)
-      : problem_(problem), job_(problem.job), system_(problem, level, 4 * fewest_pairs),
-        preconditioner_(problem, level, system_), own_(job_.ranks().part_of(system_.plan().size())),
-        weights_(weights_of_rows()), whole_("kqbx::krylov::work", count(weights_)),
-        part_("kqbx::krylov::work", own_.size()),
-        krylov_([this](Values const& x) { return apply(x); }, own_.size(), pairs(), job_.ranks()),
-        iterations_(iterations) {}
+      : problem_(problem), system_(problem, level, 4 * BlockIteration::fewest_pairs),
+        preconditioner_(problem, level, system_),
+        iteration_(
+            problem.job, weights_of_rows(),
+            [this](Table const& x) { return system_.apply(preconditioner_.apply(x), kind()); },
+            {system_.room(), problem.drives.size()}, iterations) {}
 
   SceneSystem& system() { return system_; }
-  int iterations() const { return iterations_; }
+  int iterations() const { return iteration_.iterations(); }
 
   struct Solved {
     GmresResult gmres;
@@ -39,34 +31,27 @@ public:
     Values residual_of_guess; // by row; empty without a guess
   };
 
-  Solved solve(Values const& rhs, std::optional<SceneState> const& guess,
-               IterationGoal const& goal) {
-    Stage const timer(job_.monitor, "gmres");
-    is_real_ = is_real_ && !has_imaginary_part(rhs) &&
-               !(guess && (has_imaginary_part(guess->trace) || has_imaginary_part(guess->flux)));
-    Solved result{{}, guess.value_or(system_.make_state()), {}};
-    Values const residual("kqbx::krylov::residual", own_.size());
-    write_weighted(rhs, weights_, own_.begin, 1, residual);
-    double const length = norm_of(residual, job_.ranks());
-    double first = 1;
-    if (guess && length > 0) {
-      result.residual_of_guess = combine(1, rhs, -1, system_.apply(*guess, kind()));
-      write_weighted(result.residual_of_guess, weights_, own_.begin, 1, residual);
-      first = norm_of(residual, job_.ranks()) / length;
+  /// There is a guess for each right-hand side, or for none.
+  std::vector<Solved> solve(Table const& rhs, std::vector<SceneState> const& guesses,
+                            IterationGoal const& goal) {
+    auto const n = static_cast<Index>(rhs.extent(1));
+    for (Index k = 0; k < n; ++k) is_real_ = is_real_ && !has_imaginary_part(column(rhs, k));
+    for (SceneState const& guess : guesses)
+      is_real_ = is_real_ && !has_imaginary_part(guess.trace) && !has_imaginary_part(guess.flux);
+    Table const left = guesses.empty() ? Table{} : system_.apply(guesses, kind());
+    for (Index k = 0; k < n; ++k) scale_and_add(column(left, k), -1, 1, column(rhs, k));
+    BlockIteration::Steps const found = iteration_.solve(rhs, left, goal);
+    std::vector<SceneState> const steps = preconditioner_.apply(found.rows);
+    std::vector<Solved> solved;
+    for (Index k = 0; k < n; ++k) {
+      SceneState const guess = guesses.empty() ? SceneState{} : guesses[k];
+      solved.push_back({found.gmres[k],
+                        {combine(1, guess.trace, 1, steps[k].trace),
+                         combine(1, guess.flux, 1, steps[k].flux),
+                         {}},
+                        column(left, k)});
     }
-    auto const observe = [&](int iteration, double relative) {
-      if (job_.monitor != nullptr)
-        job_.monitor->iteration(iterations_ + iteration, first * relative);
-    };
-    result.gmres = krylov_.solve(residual, {guess ? goal.after_guess(first) : goal.tolerance,
-                                            job_.options.max_iterations, 0, observe});
-    iterations_ += result.gmres.iterations;
-    result.gmres.residual *= first;
-    SceneState const& step = unknowns_of(result.gmres.solution);
-    result.state = {combine(1, result.state.trace, 1, step.trace),
-                    combine(1, result.state.flux, 1, step.flux),
-                    {}};
-    return result;
+    return solved;
   }
 
 private:
@@ -86,16 +71,6 @@ private:
     return to_array("kqbx::krylov::weights", weights);
   }
 
-  int pairs() const {
-    require_between("the number of iterations (--max-iterations)", job_.options.max_iterations, 1,
-                    1'000'000);
-    require_between("the restart length (--restart)", job_.options.restart, 1, 10'000);
-    double const fitting =
-        system_.room() / job_.ranks().on_machine(2.0 * sizeof(Value) * (own_.size() + 1));
-    double const wanted = job_.options.restart * std::sqrt(problem_.drives.size());
-    return std::max(fewest_pairs, static_cast<int>(std::min(fitting, wanted)));
-  }
-
   bool has_real_operator() const {
     auto const& [spaces, pieces] = std::tie(problem_.layout.spaces, problem_.layout.pieces);
     return std::all_of(spaces.begin(), spaces.end(),
@@ -109,25 +84,10 @@ private:
   }
   DensityKind kind() const { return is_real_ ? DensityKind::real : DensityKind::finite; }
 
-  SceneState const& unknowns_of(Values const& x) const {
-    write_weighted(gather_all(job_.ranks(), x), weights_, 0, -1, whole_);
-    return preconditioner_.apply(whole_);
-  }
-  Values apply(Values const& x) {
-    write_weighted(system_.apply(unknowns_of(x), kind()), weights_, own_.begin, 1, part_);
-    return part_;
-  }
-
   SceneProblem const& problem_;
-  Job const& job_;
   SceneSystem system_;
   ScenePreconditioner preconditioner_;
-  Range own_;
-  Reals weights_;
-  Values whole_;
-  Values part_;
-  SharedKrylov krylov_;
-  int iterations_;
+  BlockIteration iteration_;
   bool is_real_ = has_real_operator(); // and so is all that has been solved for
 };
 
@@ -161,7 +121,8 @@ Response response_of(SceneProblem const& problem, SceneIteration& iteration, dou
     auto const [front, back] = system.plan().rows_of_cells[i / n];
     rows[(front >= 0 ? front : back) + i % n] = is_real ? Value(data[i].real(), 0) : data[i];
   }
-  auto const found = iteration.solve(to_array("kqbx::scene::exciting", rows), {}, {1e-3, 1});
+  auto const found =
+      iteration.solve(as_table(to_array("kqbx::scene::exciting", rows)), {}, {1e-3, 1})[0];
   std::vector<Complex> per_flux;
   for (Index p = 0; p < problem.parts(); ++p) {
     Index const s = problem.layout.pieces[p].shown_space();
@@ -208,6 +169,46 @@ void report_plans(SceneSystem const& system, SolveReport& report) {
   }
 }
 
+/// `common` is what the solutions of all drives share.
+std::vector<SceneUnknowns> solve_drives(SceneProblem const& problem, SceneIteration& iteration,
+                                        CellSolution const& common, Range drives,
+                                        CellAnswers const& start) {
+  SceneSystem& system = iteration.system();
+  CellLevel const& level = common.level;
+  CellSpace const of_data{Basis::plain, data_degree(problem, level.degree)};
+  CellSpace const traces{Basis::trace, level.degree};
+  CellSpace const fluxes{Basis::flux, level.degree};
+  std::vector<SceneUnknowns> found;
+  std::vector<Cauchy> given;
+  std::vector<SceneState> guesses;
+  for (Index k = drives.begin; k < drives.end; ++k) {
+    Values const data = sample_at_nodes(level.mesh(), problem.drives[k].data, of_data.degree);
+    require_same(problem.job.ranks(), "data", data);
+    CellSolution s = common;
+    s.data = trimmed(interpolant(of_data, data));
+    found.push_back({s, {}, given.emplace_back(given_by(problem, system.nodes(), s.data))});
+    if (start.empty()) continue;
+    auto const& before = static_cast<SceneField const&>(*start[k]);
+    guesses.push_back({carry_over(before.mesh(), before.found().trace, level.cut, traces),
+                       carry_over(before.mesh(), before.found().flux, level.cut, fluxes),
+                       system.make_state().absorbers});
+    system.constrain(guesses.back());
+  }
+  double const weakness = common.response.amplification;
+  auto const solved = iteration.solve(system.right_hand_sides(drives, given), guesses,
+                                      iteration_goal(problem.job, level, weakness));
+  for (std::size_t k = 0; k < found.size(); ++k) {
+    CellSolution& s = found[k].solution;
+    s.residual_of_start = residual_at_nodes(system, solved[k].residual_of_guess);
+    s.iteration_error = solved[k].gmres.residual * weakness;
+    s.report.outcome = solved[k].gmres.outcome;
+    s.report.residual = solved[k].gmres.residual;
+    found[k].found = {interpolant(traces, solved[k].state.trace),
+                      interpolant(fluxes, solved[k].state.flux)};
+  }
+  return found;
+}
+
 } // namespace
 
 CellAnswers solve_scene_on(std::shared_ptr<SceneProblem const> const& shared,
@@ -224,43 +225,21 @@ CellAnswers solve_scene_on(std::shared_ptr<SceneProblem const> const& shared,
       setting_for(job, job.kernel, level.degree, level.tolerance).parameters.max_memory;
   if (needs_response(job, problem.formulation))
     common.response = response_of(problem, iteration, first.response.amplification);
-  double const weakness = common.response.amplification;
 
-  CellSpace const of_data{Basis::plain, data_degree(problem, level.degree)};
-  CellSpace const traces{Basis::trace, level.degree};
-  CellSpace const fluxes{Basis::flux, level.degree};
   std::vector<SceneUnknowns> found;
-  for (std::size_t k = 0; k < problem.drives.size(); ++k) {
-    Values const data = sample_at_nodes(level.mesh(), problem.drives[k].data, of_data.degree);
-    require_same(job.ranks(), "data", data);
-    CellSolution s = common;
-    s.data = trimmed(interpolant(of_data, data));
-    Cauchy const given = given_by(problem, system.nodes(), s.data);
-    std::optional<SceneState> guess;
-    if (!start.empty()) {
-      Cauchy const& before = static_cast<SceneField const&>(*start[k]).found();
-      guess = {carry_over(first.level.mesh(), before.trace, level.cut, traces),
-               carry_over(first.level.mesh(), before.flux, level.cut, fluxes),
-               system.make_state().absorbers};
-      system.constrain(*guess);
-    }
-    auto const solved = iteration.solve(system.right_hand_side(problem.drives[k], given), guess,
-                                        iteration_goal(job, level, weakness));
-    s.residual_of_start = residual_at_nodes(system, solved.residual_of_guess);
-    s.iteration_error = solved.gmres.residual * weakness;
-    s.report.outcome = solved.gmres.outcome;
-    s.report.residual = solved.gmres.residual;
-    found.push_back(
-        {s,
-         {interpolant(traces, solved.state.trace), interpolant(fluxes, solved.state.flux)},
-         given});
+  auto const drives = static_cast<Index>(problem.drives.size());
+  for (Index k = 0; k < drives; k += system.block()) {
+    for (SceneUnknowns const& unknowns :
+         solve_drives(problem, iteration, common, {k, std::min(k + system.block(), drives)}, start))
+      found.push_back(unknowns);
   }
-  CellAnswers answers;
+  std::vector<std::shared_ptr<SceneField>> fields;
   for (SceneUnknowns& unknowns : found) {
     unknowns.solution.report.iterations = iteration.iterations();
-    answers.push_back(std::make_shared<SceneField const>(shared, answers.size(), unknowns));
+    fields.push_back(std::make_shared<SceneField>(shared, fields.size(), unknowns));
   }
-  return answers;
+  SceneField::sample_together(fields, system.block());
+  return {fields.begin(), fields.end()};
 }
 
 } // namespace kqbx::detail

@@ -84,8 +84,14 @@ SceneSystem::SceneSystem(SceneProblem const& problem, CellLevel const& level, in
   Parameters const parameters =
       setting_for(job, job.kernel, level.degree, level.tolerance).parameters;
   double const vector_bytes = 2.0 * sizeof(Value) * n / job.ranks().size();
+  constexpr double block_bytes = 600; // for each node and column
+  double const affordable = 0.1 * parameters.max_memory / job.ranks().on_machine(block_bytes * n);
+  block_ = static_cast<int>(-job.ranks().maximum(
+      -std::clamp(affordable, 1.0, std::min(32.0, 1.0 * problem.drives.size()))));
   room_ = parameters.max_memory -
-          job.ranks().on_machine((400.0 + 150.0 * static_cast<double>(problem.drives.size())) * n +
+          job.ranks().on_machine((400.0 + block_bytes * (block_ - 1) +
+                                  150.0 * static_cast<double>(problem.drives.size())) *
+                                     n +
                                  NodeBlocks::bytes(n, level.degree, job.kernel->traits().scalar,
                                                    parameters.precision) /
                                      job.ranks().size());
@@ -93,7 +99,8 @@ SceneSystem::SceneSystem(SceneProblem const& problem, CellLevel const& level, in
     require_memory(parameters.max_memory - room_ + job.ranks().on_machine(10 * vector_bytes),
                    parameters.max_memory, "the plan with ten Krylov vectors",
                    "raise --tol, or take a coarser mesh");
-    SpaceEquation& space = spaces_.emplace_back(problem, s, level, room_);
+    SpaceEquation& space =
+        spaces_.emplace_back(problem, s, level, SpaceEquation::Room{room_, (block_ + 1) / 2});
     double const later = problem.layout.space_count() > s + 1 ? 2000.0 * n : 0;
     is_stored_ = job.options.near_field == NearField::stored &&
                  space.store(vectors * vector_bytes + later) && is_stored_;
@@ -101,9 +108,6 @@ SceneSystem::SceneSystem(SceneProblem const& problem, CellLevel const& level, in
   }
   plan_rows();
   plan_balances();
-  modes_ = {{{Basis::trace, level.degree}, Values("kqbx::scene::modes", n)},
-            {{Basis::flux, level.degree}, Values("kqbx::scene::modes", n)}};
-  rows_ = Values("kqbx::scene::rows", plan_.size());
   by_row_ = Values("kqbx::scene::by_row", plan_.absorbers.begin);
   by_node_ = Values("kqbx::scene::by_node", n);
 }
@@ -255,18 +259,31 @@ void SceneSystem::balance(Values const& trace, Values const& flux, Values const&
                  closed_of_rows_, plan_, rows);
 }
 
-Values SceneSystem::apply(SceneState const& state, DensityKind kind) {
-  Kokkos::deep_copy(modes_.trace.modes, state.trace);
-  Kokkos::deep_copy(modes_.flux.modes, state.flux);
-  nodal_to_modes(to_modes_, modes_.trace.modes);
-  nodal_to_modes(to_modes_, modes_.flux.modes);
+Table SceneSystem::apply(std::vector<SceneState> const& states, DensityKind kind) {
+  auto const n = static_cast<Index>(states.size());
+  Table rows("kqbx::scene::rows", plan_.size(), n);
+  auto const modes_of = [&](Basis basis, Values const& nodal) {
+    CellFunction function{{basis, level_.degree}, combine(1, nodal)};
+    nodal_to_modes(to_modes_, function.modes);
+    return function;
+  };
+  std::vector<SpaceTerm> terms;
+  terms.reserve(n);
+  for (SceneState const& state : states)
+    terms.push_back({{modes_of(Basis::trace, state.trace), modes_of(Basis::flux, state.flux)},
+                     state.trace,
+                     {},
+                     {}});
   for (Index s = 0; s < problem_.layout.space_count(); ++s) {
     Range const own = plan_.spaces[s].absorbers.within(plan_.absorbers);
-    spaces_[s].write_rows(modes_, state.trace, slice(state.absorbers, own.begin, own.end), kind,
-                          rows_of(s, rows_));
+    for (Index k = 0; k < n; ++k) {
+      terms[k].absorbers = slice(states[k].absorbers, own.begin, own.end);
+      terms[k].rows = rows_of(s, column(rows, k));
+    }
+    spaces_[s].write_rows(terms, kind);
   }
-  balance(state.trace, state.flux, {}, rows_);
-  return rows_;
+  for (Index k = 0; k < n; ++k) balance(states[k].trace, states[k].flux, {}, column(rows, k));
+  return rows;
 }
 
 std::vector<Complex> SceneSystem::given_fluxes(Drive const& drive, Cauchy const& given) const {
@@ -338,19 +355,31 @@ void SceneSystem::make_compatible(Drive const& drive, Cauchy const& given,
   }
 }
 
-Values SceneSystem::right_hand_side(Drive const& drive, Cauchy const& given) {
+Table SceneSystem::right_hand_sides(Range drives, std::vector<Cauchy> const& given) {
   CellMesh const& mesh = level_.mesh();
-  Values const trace = values_at(
-      mesh, given.trace, node_points(mesh, {Basis::trace, level_.degree}, {0, mesh.size()}));
-  Values const rows("kqbx::scene::rhs", plan_.size());
-  for (Index s = 0; s < problem_.layout.space_count(); ++s)
-    spaces_[s].write_given_rows(given, trace, problem_.field_in(s, drive.sources[s].driving()),
-                                rows_of(s, rows));
-  std::vector<Complex> fluxes = given_fluxes(drive, given);
-  make_compatible(drive, given, fluxes);
-  Values const zeros("kqbx::scene::zeros", count(trace));
-  balance(zeros, zeros, to_values(fluxes), rows);
-  return combine(-1, rows);
+  auto const points = node_points(mesh, {Basis::trace, level_.degree}, {0, mesh.size()});
+  Table rows("kqbx::scene::rhs", plan_.size(), drives.size());
+  std::vector<SpaceTerm> terms;
+  terms.reserve(given.size());
+  for (Cauchy const& cauchy : given)
+    terms.push_back({cauchy, values_at(mesh, cauchy.trace, points), {}, {}});
+  for (Index s = 0; s < problem_.layout.space_count(); ++s) {
+    for (Index k = 0; k < drives.size(); ++k) terms[k].rows = rows_of(s, column(rows, k));
+    spaces_[s].write_given_rows(terms);
+    for (Index k = 0; k < drives.size(); ++k)
+      spaces_[s].add_sources(
+          problem_.field_in(s, problem_.drives[drives.begin + k].sources[s].driving()),
+          terms[k].rows);
+  }
+  Values const zeros("kqbx::scene::zeros", count(points));
+  for (Index k = 0; k < drives.size(); ++k) {
+    Drive const& drive = problem_.drives[drives.begin + k];
+    std::vector<Complex> fluxes = given_fluxes(drive, given[k]);
+    make_compatible(drive, given[k], fluxes);
+    balance(zeros, zeros, to_values(fluxes), column(rows, k));
+    scale_and_add(column(rows, k), 0, -1, column(rows, k));
+  }
+  return rows;
 }
 
 } // namespace kqbx::detail

@@ -44,10 +44,13 @@ public:
   /// The problem has to outlive it. It leaves room for so many Krylov vectors, if it can.
   SceneSystem(SceneProblem const& problem, CellLevel const& level, int vectors);
 
-  /// The result is valid until the next call, which allocates nothing.
-  Values apply(SceneState const& state, DensityKind kind);
-  /// It throws if no net flux may leave a region, and some does.
-  Values right_hand_side(Drive const& drive, Cauchy const& given);
+  /// [row][state]
+  Table apply(std::vector<SceneState> const& states, DensityKind kind);
+  /// [row][drive], for these drives and what each gives. It throws if no net flux may leave a
+  /// region, and some does.
+  Table right_hand_sides(Range drives, std::vector<Cauchy> const& given);
+  /// So many right-hand sides are best taken at once.
+  int block() const { return block_; }
   /// Sets to zero what is not unknown, and gives Robin's condition its flux.
   void constrain(SceneState const& state) const;
 
@@ -94,6 +97,7 @@ private:
   PartNodes nodes_;
   Reals factors_;
   double room_ = 0;
+  int block_ = 1;
   bool is_stored_ = true;
   std::deque<SpaceEquation> spaces_;
   RowPlan plan_;
@@ -105,8 +109,6 @@ private:
 
   // What an apply works in.
   Rows to_modes_;
-  Cauchy modes_;
-  Values rows_;
   Values by_row_;
   Values by_node_;
 };

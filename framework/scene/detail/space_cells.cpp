@@ -71,24 +71,27 @@ SpaceCells::SpaceCells(Layout const& layout, Index s, CellMesh const& all) {
                    to_array("kqbx::scene::bodies", groups), static_cast<Index>(numbers.size()));
 }
 
-void SpaceCells::write_layers(Cauchy const& cauchy, CellLayers const& layers) const {
+CellLayers SpaceCells::layers_of(Cauchy const& cauchy,
+                                 std::vector<LayerSpace> const& wanted) const {
   if (means_) {
     write_first_modes(cauchy.trace, cells_, constants_);
     means_->write(constants_, constants_);
   }
-  write_layer(cauchy.flux, Layer::single_layer, cells_, sides_, constants_,
-              layers.single_layer.modes);
-  write_layer(cauchy.trace, Layer::double_layer, cells_, sides_, constants_,
-              layers.double_layer.modes);
+  CellLayers layers;
+  for (auto const& [layer, space] : wanted) {
+    bool const is_single = layer == Layer::single_layer;
+    auto const modes = uninitialized<Values>("kqbx::scene::layer", mesh_.size() * space.per_cell());
+    write_layer(is_single ? cauchy.flux : cauchy.trace, layer, cells_, sides_, constants_, modes);
+    (is_single ? layers.single_layer : layers.double_layer) = {space, modes};
+  }
+  return layers;
 }
 
 CellLayers SpaceCells::layers_of(Cauchy const& cauchy) const {
-  auto const room = [&](CellFunction const& f) {
-    Index const modes = f.exists() ? mesh_.size() * f.space.per_cell() : 0;
-    return CellFunction{f.space, Values("kqbx::scene::layer", modes)};
-  };
-  CellLayers layers{room(cauchy.flux), room(cauchy.trace)};
-  write_layers(cauchy, layers);
+  std::vector<LayerSpace> wanted;
+  if (cauchy.flux.exists()) wanted.push_back({Layer::single_layer, cauchy.flux.space});
+  if (cauchy.trace.exists()) wanted.push_back({Layer::double_layer, cauchy.trace.space});
+  CellLayers layers = layers_of(cauchy, wanted);
   if (largest(layers.single_layer.modes) == 0) layers.single_layer = {};
   if (largest(layers.double_layer.modes) <= 1e-13 * largest(constants_)) layers.double_layer = {};
   return layers;
@@ -98,7 +101,7 @@ Complex SpaceCells::constant() const {
   return outer_cell_ < 0 ? 0 : to_complex(entry_of(constants_, outer_cell_));
 }
 
-void SpaceCells::add_jumps(Values const& trace, Values const& rows) const {
+void SpaceCells::write_jumps(Values const& trace, Values const& rows) const {
   Index const n = count(rows) / mesh_.size();
   Indices const cells = cells_;
   Array<Side> const sides = sides_;
@@ -108,7 +111,7 @@ void SpaceCells::add_jumps(Values const& trace, Values const& rows) const {
       "kqbx::scene::jumps", count(rows), KOKKOS_LAMBDA(Index i) {
         Index const c = i / n;
         double const share = sides(c).double_layer == 0 ? 1 : 0.5;
-        rows(i) += share * (trace(cells(c) * n + i % n) - constants(c));
+        rows(i) = share * (trace(cells(c) * n + i % n) - constants(c));
         if (!sides(c).is_outer)
           rows(i) += outer < 0 ? constants(c) : constants(c) - constants(outer);
       });

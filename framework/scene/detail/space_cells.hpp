@@ -30,16 +30,16 @@ public:
 
   /// A layer that is zero does not exist.
   CellLayers layers_of(Cauchy const& cauchy) const;
-  /// The same into layers that have their room already. It allocates nothing.
-  void write_layers(Cauchy const& cauchy, CellLayers const& layers) const;
+  /// Only these layers, which are in the spaces of the Cauchy data.
+  CellLayers layers_of(Cauchy const& cauchy, std::vector<LayerSpace> const& wanted) const;
 
   // These two are of the last Cauchy data.
 
   /// What the bodies' constants add to the field in the space.
   Complex constant() const;
-  /// Adds to each node's row its value of the constants and of the double layer's jump, less their
+  /// Sets each node's row to its value of the constants and of the double layer's jump, less their
   /// potential. `trace` is at the nodes of all cells.
-  void add_jumps(Values const& trace, Values const& rows) const;
+  void write_jumps(Values const& trace, Values const& rows) const;
 
   struct Side {
     Value single_layer; // the factor of the flux

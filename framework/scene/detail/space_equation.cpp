@@ -2,6 +2,7 @@
 #include <kqbx/potential/detail/products.hpp>
 #include <kqbx/scene/detail/space_equation.hpp>
 #include <kqbx/solve/detail/direct/absorbers.hpp>
+#include <kqbx/solve/detail/direct/cell_outputs.hpp>
 
 namespace kqbx::detail {
 namespace {
@@ -14,13 +15,7 @@ CellSetting setting_within(SceneProblem const& problem, Index space, CellLevel c
   return setting;
 }
 
-Points nodes_and_absorbers(CellMesh const& mesh, int degree, Points const& absorbers) {
-  std::vector<Vec3> points = to_vector(nodes_of(mesh, {Basis::trace, degree}).positions);
-  for (Vec3 const& x : to_vector(absorbers)) points.push_back(x);
-  return to_points(points);
-}
-
-/// Sets each row to minus the potential at its point and at that point's images.
+/// Takes from each row the potential at its point and at that point's images.
 void fold_images(Values const& potentials, Reals const& parities, SpaceRows const& rows) {
   Index const nodes = count(rows.at_nodes);
   Index const n = nodes + count(rows.at_absorbers);
@@ -28,26 +23,26 @@ void fold_images(Values const& potentials, Reals const& parities, SpaceRows cons
       "kqbx::scene::fold_images", n, KOKKOS_LAMBDA(Index i) {
         Value total(0, 0);
         for (Index r = 0; r < count(parities); ++r) total -= parities(r) * potentials(r * n + i);
-        (i < nodes ? rows.at_nodes(i) : rows.at_absorbers(i - nodes)) = total;
+        (i < nodes ? rows.at_nodes(i) : rows.at_absorbers(i - nodes)) += total;
       });
 }
 
 } // namespace
 
 SpaceEquation::SpaceEquation(SceneProblem const& problem, Index s, CellLevel const& level,
-                             double room)
-    : cells_(problem.layout, s, level.mesh()), setting_(setting_within(problem, s, level, room)),
-      targets_(nodes_and_absorbers(cells_.mesh(), level.degree, problem.absorbers_of[s])),
+                             Room const& room)
+    : cells_(problem.layout, s, level.mesh()),
+      setting_(setting_within(problem, s, level, room.bytes)),
+      targets_(followed_by(nodes_of(cells_.mesh(), {Basis::trace, level.degree}).positions,
+                           problem.absorbers_of[s])),
       potential_(setting_, cells_.mesh(), setting_.goal(level.degree, Quantity::value),
                  images_of(targets_, reflections_in(problem.layout.spaces[s].mirrors)),
-                 problem.absorbers_of[s]),
-      charges_("kqbx::scene::charges", count(problem.absorbers_of[s])),
-      result_("kqbx::scene::result", potential_.own_targets().size(), 1) {
+                 problem.absorbers_of[s], room.block) {
   Space const& space = problem.layout.spaces[s];
   std::vector<double> parities;
   for (Reflection const& r : reflections_in(space.mirrors)) parities.push_back(r.parity);
   parities_ = to_array("kqbx::scene::parities", parities);
-  if (count(charges_) > 0)
+  if (count(problem.absorbers_of[s]) > 0)
     charge_of_absorber_ =
         -1.0 / (space.jump * absorber_impedance(space.medium.kernel->traits().wavenumber));
 
@@ -65,45 +60,46 @@ SpaceEquation::SpaceEquation(SceneProblem const& problem, Index s, CellLevel con
         piece.law == Law::floating && piece.takes_constant && space.is_static();
     needs_double = needs_double || !is_alone || (piece.law != Law::dirichlet && !is_constant);
   }
-  auto const room_for = [&](Basis basis) {
-    CellSpace const functions{basis, level.degree};
-    return CellFunction{functions,
-                        Values("kqbx::scene::layer", cells_.mesh().size() * functions.per_cell())};
-  };
-  if (needs_single) layers_.single_layer = room_for(Basis::flux);
-  if (needs_double) layers_.double_layer = room_for(Basis::trace);
+  if (needs_single) unknowns_.push_back({Layer::single_layer, {Basis::flux, level.degree}});
+  if (needs_double) unknowns_.push_back({Layer::double_layer, {Basis::trace, level.degree}});
 }
 
-bool SpaceEquation::store(double spare) {
-  std::vector<LayerSpace> layers;
-  if (layers_.single_layer.exists())
-    layers.push_back({Layer::single_layer, layers_.single_layer.space});
-  if (layers_.double_layer.exists())
-    layers.push_back({Layer::double_layer, layers_.double_layer.space});
-  return potential_.store(layers, spare);
-}
+bool SpaceEquation::store(double spare) { return potential_.store(unknowns_, spare); }
 
-void SpaceEquation::finish(Values const& trace, SpaceRows const& rows) const {
-  fold_images(gather_all(setting_.ranks, column(result_, 0)), parities_, rows);
-  cells_.add_jumps(trace, rows.at_nodes);
+void SpaceEquation::subtract(std::vector<CellLayers> const& layers, Table const& charges,
+                             DensityKind kind, NearPart near, std::vector<SpaceTerm> const& terms) {
+  Table const result("kqbx::scene::result", potential_.own_targets().size(), terms.size());
+  potential_.add_many(layers, charges, kind, near, result);
+  for (std::size_t k = 0; k < terms.size(); ++k)
+    fold_images(gather_all(setting_.ranks, column(result, static_cast<Index>(k))), parities_,
+                terms[k].rows);
 }
 
 // An absorber's unknown is scaled so that its row has the diagonal 1.
-void SpaceEquation::write_rows(Cauchy const& unknowns, Values const& trace, Values const& absorbers,
-                               DensityKind kind, SpaceRows const& rows) {
-  cells_.write_layers(unknowns, layers_);
-  scale_and_add(charges_, 0, to_value(charge_of_absorber_), absorbers);
-  Kokkos::deep_copy(result_, Value(0, 0));
-  potential_.add_stored(layers_, charges_, kind, result_);
-  finish(trace, rows);
-  scale_and_add(rows.at_absorbers, 1, 1, absorbers);
+void SpaceEquation::write_rows(std::vector<SpaceTerm> const& terms, DensityKind kind) {
+  std::vector<CellLayers> layers;
+  Table const charges("kqbx::scene::charges", count(terms[0].absorbers), terms.size());
+  for (SpaceTerm const& term : terms) {
+    scale_and_add(column(charges, static_cast<Index>(layers.size())), 0,
+                  to_value(charge_of_absorber_), term.absorbers);
+    layers.push_back(cells_.layers_of(term.cauchy, unknowns_));
+    cells_.write_jumps(term.trace, term.rows.at_nodes);
+    scale_and_add(term.rows.at_absorbers, 0, 1, term.absorbers);
+  }
+  subtract(layers, charges, kind, NearPart::stored, terms);
 }
 
-void SpaceEquation::write_given_rows(Cauchy const& given, Values const& trace,
-                                     KnownField const& sources, SpaceRows const& rows) {
-  Kokkos::deep_copy(result_, Value(0, 0));
-  potential_.add(cells_.layers_of(given), {}, result_);
-  finish(trace, rows);
+void SpaceEquation::write_given_rows(std::vector<SpaceTerm> const& terms) {
+  std::vector<CellLayers> layers;
+  for (SpaceTerm const& term : terms) {
+    layers.push_back(cells_.layers_of(term.cauchy));
+    cells_.write_jumps(term.trace, term.rows.at_nodes);
+    Kokkos::deep_copy(term.rows.at_absorbers, Value(0, 0));
+  }
+  subtract(layers, {}, DensityKind::unknown, NearPart::summed, terms);
+}
+
+void SpaceEquation::add_sources(KnownField const& sources, SpaceRows const& rows) const {
   Values const field = kqbx::values_at(sources, targets_);
   Index const nodes = count(rows.at_nodes);
   scale_and_add(rows.at_nodes, 1, -1, slice(field, 0, nodes));

@@ -14,29 +14,40 @@ struct SpaceRows {
   Values at_absorbers;
 };
 
+/// One of the fields that an apply takes.
+struct SpaceTerm {
+  Cauchy cauchy;
+  Values trace;     // at the nodes of all cells
+  Values absorbers; // this space's unknowns; empty for what is given
+  SpaceRows rows;   // to be written
+};
+
 /// Everything is collective.
 class SpaceEquation {
 public:
-  /// It may take `room` bytes.
-  SpaceEquation(SceneProblem const& problem, Index space, CellLevel const& level, double room);
+  struct Room {
+    double bytes = 0;
+    int block = 1; // the fields that an apply will usually take
+  };
+  SpaceEquation(SceneProblem const& problem, Index space, CellLevel const& level, Room const& room);
 
   /// Keeps the near field of the unknowns, if that leaves `spare` bytes.
   bool store(double spare);
 
-  /// The rows for the unknowns. `trace` is at the nodes of all cells, and `absorbers` has theirs.
-  void write_rows(Cauchy const& unknowns, Values const& trace, Values const& absorbers,
-                  DensityKind kind, SpaceRows const& rows);
-  /// The rows for what is given, and for the field of sources.
-  void write_given_rows(Cauchy const& given, Values const& trace, KnownField const& sources,
-                        SpaceRows const& rows);
+  /// The rows for unknowns.
+  void write_rows(std::vector<SpaceTerm> const& terms, DensityKind kind);
+  /// The rows for what is given.
+  void write_given_rows(std::vector<SpaceTerm> const& terms);
+  void add_sources(KnownField const& sources, SpaceRows const& rows) const;
 
   SpaceCells const& cells() const { return cells_; }
   CellSetting const& setting() const { return setting_; }
   CellPotential const& potential() const { return potential_; }
 
 private:
-  /// Sets the rows to minus the potential in `result_`, and adds the jumps.
-  void finish(Values const& trace, SpaceRows const& rows) const;
+  /// Takes the layers' potentials from the rows.
+  void subtract(std::vector<CellLayers> const& layers, Table const& charges, DensityKind kind,
+                NearPart near, std::vector<SpaceTerm> const& terms);
 
   SpaceCells cells_;
   CellSetting setting_;
@@ -44,9 +55,7 @@ private:
   CellPotential potential_;
   Reals parities_; // [reflection]
   Complex charge_of_absorber_;
-  CellLayers layers_; // room for those of the unknowns that are needed
-  Values charges_;
-  Table result_;
+  std::vector<LayerSpace> unknowns_; // the layers that they need
 };
 
 } // namespace kqbx::detail

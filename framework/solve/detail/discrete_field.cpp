@@ -1,6 +1,7 @@
 #include <kqbx/core/detail/collectives.hpp>
 #include <kqbx/fmm/detail/schedule.hpp>
 #include <kqbx/fmm/direct.hpp>
+#include <kqbx/potential/detail/blocks.hpp>
 #include <kqbx/solve/detail/discrete_field.hpp>
 
 namespace kqbx::detail {
@@ -67,6 +68,19 @@ Values far_field_of_sources(Kernel const& kernel, Communicator const& ranks, Sou
   return generate<Value>(
       "kqbx::outputs::far_field", count(rows),
       KOKKOS_LAMBDA(Index i) { return Value(rows(i, 0), rows(i, 1)); });
+}
+
+Sampled copy_of(Sampled sampled) {
+  sampled.values = copy_of(sampled.values);
+  sampled.targets = gather(sampled.targets, iota(count(sampled.targets)));
+  return sampled;
+}
+
+bool are_same_points(Points const& a, Points const& b) {
+  return count(a) == count(b) && maximum(
+                                     "kqbx::loop::same_points", count(a), KOKKOS_LAMBDA(Index i) {
+                                       return max_norm(point(a, i) - point(b, i));
+                                     }) <= 0;
 }
 
 } // namespace kqbx::detail

@@ -17,6 +17,10 @@ struct Sampled {
   FmmParameters fmm; // with nothing left to choose
 };
 
+/// With targets and values of its own, since callers may change those that they gave and got.
+Sampled copy_of(Sampled sampled);
+bool are_same_points(Points const& a, Points const& b);
+
 enum class MethodKind {
   qbx,   // on triangles, with expansions beside the surface
   direct // on graded cells, with the kernel itself integrated

@@ -3,23 +3,6 @@
 namespace kqbx::detail {
 namespace {
 
-bool are_same_points(Points const& a, Points const& b) {
-  return count(a) == count(b) && maximum(
-                                     "kqbx::loop::same_points", count(a), KOKKOS_LAMBDA(Index i) {
-                                       return max_norm(point(a, i) - point(b, i));
-                                     }) <= 0;
-}
-
-/// Callers may change the targets that they gave, and the values that they get.
-Sampled copy_of(Sampled sampled) {
-  Table const values = sampled.values;
-  Points const targets = sampled.targets;
-  sampled.values = uninitialized<Table>("kqbx::potential", count(values), values.extent(1));
-  Kokkos::deep_copy(sampled.values, values);
-  sampled.targets = gather(targets, iota(count(targets)));
-  return sampled;
-}
-
 std::vector<SolvedProblem> measured(Job const& job, Method& method) {
   FieldPairs const pairs = method.solve_finer();
   std::vector<Comparison> comparisons;
@@ -98,7 +81,7 @@ run_on_shape(Job job, Surface const& surface,
   std::vector<SolvedProblem> solved = run(job);
   double needed = 1;
   for (SolvedProblem const& one : solved) {
-    if (!(one.report.estimate.relative() <= job.tolerance())) return solved;
+    if (!(one.report.estimate.relative() <= job.tolerance())) continue; // No shape would mend it.
     for (MeasuredOutput const& out : one.measurement.outputs)
       needed = std::min(needed, out.needed_precision);
   }

@@ -46,8 +46,7 @@ Assessment assess(Job const& job, Difference const& d, Findings const& findings)
   Estimate const& given = findings.given;
   double const allowed = std::max({job.tolerance() * e.scale, is_clear ? 0 : bound, given.error});
   result.miss = e.error == 0 ? 0 : e.error / allowed;
-  result.needed_precision = result.output.needed_precision =
-      findings.noisy > 0 ? allowed / findings.noisy : 1;
+  result.output.needed_precision = findings.noisy > 0 ? allowed / findings.noisy : 1;
   raise_estimate(e, given.error, given.source, given.where);
   if (e.error > job.tolerance() * e.scale && std::max(e.error, e.scale) <= bound) {
     result.output.zero_bound = bound;

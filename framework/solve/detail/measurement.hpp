@@ -17,7 +17,9 @@ struct MeasuredOutput {
   std::optional<double> zero_bound;
   /// Whether some of its targets were compared with Dirichlet data too.
   bool used_boundary_residual = false;
-  double needed_precision = 1; // as in an Assessment
+  /// What is allowed, over the size that the density suggests. The FMM, the quadrature and GMRES
+  /// have to be as accurate.
+  double needed_precision = 1;
 };
 
 struct Measurement {
@@ -48,9 +50,6 @@ struct Assessment {
   MeasuredOutput output;
   /// The share of the error that refinement can lower, over what is allowed.
   double miss = 0;
-  /// What is allowed, over the size that the density suggests. The FMM, the quadrature and GMRES
-  /// have to be as accurate.
-  double needed_precision = 1;
 };
 
 /// The size that an output is judged against.

@@ -2,19 +2,10 @@
 #include <kqbx/potential/detail/products.hpp>
 #include <kqbx/solve/detail/direct/absorbers.hpp>
 #include <kqbx/solve/detail/direct/cell_equation.hpp>
+#include <kqbx/solve/detail/direct/cell_outputs.hpp>
 
 namespace kqbx::detail {
 namespace {
-
-Points followed_by(Points const& first, Points const& second) {
-  if (count(second) == 0) return first;
-  auto both = uninitialized<Points>("kqbx::green::targets", count(first) + count(second));
-  for_each(
-      "kqbx::green::targets", count(both), KOKKOS_LAMBDA(Index i) {
-        set_point(both, i, i < count(first) ? point(first, i) : point(second, i - count(first)));
-      });
-  return both;
-}
 
 /// The double layer's limit is taken from the domain for a density, and from beyond it for a trace.
 double diagonal_of(CellProblem const& problem) {

@@ -4,6 +4,16 @@
 
 namespace kqbx::detail {
 
+Points followed_by(Points const& first, Points const& second) {
+  if (count(second) == 0) return first;
+  auto both = uninitialized<Points>("kqbx::green::targets", count(first) + count(second));
+  for_each(
+      "kqbx::green::targets", count(both), KOKKOS_LAMBDA(Index i) {
+        set_point(both, i, i < count(first) ? point(first, i) : point(second, i - count(first)));
+      });
+  return both;
+}
+
 Indices cells_of(Array<CellFoot> const& feet) {
   return generate<Index>(
       "kqbx::cells::beside", count(feet), KOKKOS_LAMBDA(Index t) { return feet(t).point.cell; });

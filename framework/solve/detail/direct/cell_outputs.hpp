@@ -5,6 +5,8 @@
 
 namespace kqbx::detail {
 
+Points followed_by(Points const& first, Points const& second);
+
 Indices cells_of(Array<CellFoot> const& feet);
 Array<CellPoint> points_of(Array<CellFoot> const& feet);
 

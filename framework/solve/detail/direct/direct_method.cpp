@@ -101,7 +101,7 @@ private:
         Assessment const& a = advice.assessment;
         if (!std::isfinite(a.miss)) return std::nullopt;
         if (!worst || a.miss > worst->miss) worst = a;
-        if (a.miss > 1) needed_ = std::min(needed_, a.needed_precision);
+        if (a.miss > 1) needed_ = std::min(needed_, a.output.needed_precision);
       }
     }
     return worst;

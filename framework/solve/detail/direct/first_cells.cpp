@@ -4,6 +4,7 @@
 #include <kqbx/solve/detail/direct/absorbers.hpp>
 #include <kqbx/solve/detail/direct/cell_cuts.hpp>
 #include <kqbx/solve/detail/direct/first_cells.hpp>
+#include <kqbx/tree/area_query.hpp>
 
 #include <algorithm>
 
@@ -78,6 +79,27 @@ MergedPolygons first_polygons(Job const& job, Side side) {
   return polygons_for(job.geometry, data, tiling_wishes(job, side));
 }
 
+/// Halves cells that are at least twice as long as wide, and `factor` times as long as their
+/// distance from another part.
+Array<Cut> cuts_for_neighbours(CellMesh const& mesh, double factor) {
+  constexpr CellSpace samples{Basis::plain, 3};
+  PointSearch const search(nodes_of(mesh, samples).positions);
+  int const per_cell = samples.per_cell();
+  Array<Cut> cuts("kqbx::cells::cuts", mesh.size());
+  for_each_uneven(
+      "kqbx::cells::neighbours", mesh.size(), KOKKOS_LAMBDA(Index c) {
+        CellBox const& box = mesh.boxes(c);
+        int const longer = box.lengths[0] >= box.lengths[1] ? 0 : 1;
+        if (box.size() < 2 * box.lengths[1 - longer]) return;
+        double const reach = box.size() / factor;
+        search.for_each_in({box.centre, box.radius() + reach}, [&](Index i, Vec3 const& x) {
+          if (mesh.tile_of(i / per_cell).part != mesh.tile_of(c).part && box.distance(x) < reach)
+            cuts(c).at[longer] = 0.5;
+        });
+      });
+  return cuts;
+}
+
 /// Two levels whose nodes all miss a peak of the data, or the field of a small body, would agree.
 class FirstCuts {
 public:
@@ -140,6 +162,15 @@ public:
     }
   }
 
+  /// The unknown varies along a slender cell where another part passes near it.
+  void for_neighbours() {
+    if (problem_.parts() == 1 || !problem_.job.is_solve()) return;
+    std::vector<Cut> const wanted = to_vector(cuts_for_neighbours(mesh_, (degree_ + 3) / 2.0));
+    for (Index i = 0; i < 2 * mesh_.size(); ++i) {
+      if (wanted[i / 2].at[i % 2] > 0) halve(i / 2, i % 2);
+    }
+  }
+
 private:
   void halve(Index cell, int which) {
     cuts_[cell].at[which] = limits_.allowed(cell, which, limits_.middle(cell, which));
@@ -179,6 +210,7 @@ void settle_first_cells(CellProblem const& problem, std::vector<PointwiseData> c
     FirstCuts first(problem, level);
     first.for_size();
     first.for_small_bodies();
+    if (round < 2) first.for_neighbours(); // Parts that run side by side would never have enough.
     if (!first.any()) {
       most_for_peaks = std::min(most_for_peaks, 1.2 * level.mesh().size() + 1500);
       for (PointwiseData const& picture : pictures) {

@@ -76,7 +76,7 @@ public:
     e.source = source_of(e.error, blame, f.noisy);
 
     Assessment const found = assess(job_, d, f);
-    Advice advice{found.miss, found.needed_precision, {}, {}, blame.smoothness};
+    Advice advice{found.miss, found.output.needed_precision, {}, {}, blame.smoothness};
     if (advice.miss > 1) {
       double const failing = worst_change / (2 * advice.miss);
       advice.observer = d.observer(failing);
