@@ -2,6 +2,7 @@
 #include "studies/context.hpp"
 #include "studies/exact_answers.hpp"
 #include "studies/faceted_problems.hpp"
+#include "studies/scene_problems.hpp"
 
 #include <kqbx/core/error.hpp>
 #include <kqbx/io/detail/atomic_file.hpp>
@@ -12,10 +13,11 @@
 namespace kqbx::studies {
 namespace {
 
-// The problems on smooth bodies come first, and then those on polyhedra.
+// The problems on smooth bodies come first, then those on polyhedra, and then those with parts.
 constexpr int smooth_problem_count = 300;
 constexpr int faceted_problem_count = 100;
 constexpr int cheap_faceted_count = 4;
+constexpr int scene_case_count = 60;
 
 // The exit statuses that the command would give.
 constexpr int status_met = 0;
@@ -133,7 +135,24 @@ Attempt attempt_faceted(Context const& context, FacetedProblem const& problem) {
                  expected = exact(targets)] { return faceted_error(problem, found, expected); });
 }
 
-/// What is told of a problem of either kind, and how it is tried.
+Attempt attempt_scene(Context const& context, SceneCase c) {
+  c.scene.geometry.surface.ranks = context.options.ranks;
+  Points const targets = to_points(c.targets);
+  SolveOptions options;
+  options.accuracy = {c.tolerance, Adaptivity::refine, context.options.adjust};
+  SceneSolution const solution =
+      solve_scene(Goals().add_targets(targets), c.scene, {c.excitation}, options, &context.monitor)
+          .at(0);
+  SolveReport const& report = solution.report();
+  auto const error = [exact = c.exact, found = column(solution.at(targets).values, 0)] {
+    Values const expected = to_values(exact());
+    return largest(combine(1, found, -1, expected)) / largest(expected);
+  };
+  return {error, report.estimate.relative(), report.outcome == GmresOutcome::converged,
+          solution.inside().field->facts().unknowns, report.iterations};
+}
+
+/// What is told of a problem of any kind, and how it is tried.
 struct DrawnProblem {
   std::string command;
   std::string extremes;
@@ -178,6 +197,26 @@ DrawnProblem draw_faceted(Context const& context, int number) {
           [&context, p] { return attempt_faceted(context, p); }};
 }
 
+DrawnProblem draw_with_parts(Context const& context, int number) {
+  SceneCase const c =
+      draw_scene_case(context.registry, context.options.seed, number, context.by_size(true, false));
+  return {fmt::format("kqbx solve '{}' {}", c.geometry, c.flags),
+          c.kind,
+          c.tolerance,
+          c.targets.size(),
+          0,
+          true,
+          [&context, c] { return attempt_scene(context, c); }};
+}
+
+DrawnProblem draw_numbered(Context const& context, int number) {
+  int const smooth = context.by_size(cheap_problem_count, smooth_problem_count);
+  if (number <= smooth) return draw_smooth(context, number);
+  return number <= smooth + context.by_size(cheap_faceted_count, faceted_problem_count)
+             ? draw_faceted(context, number)
+             : draw_with_parts(context, number);
+}
+
 /// The journal's entry for a problem. Its seconds leave out those of the exact solution.
 Json try_problem(DrawnProblem const& problem) {
   Stopwatch const stopwatch;
@@ -213,9 +252,7 @@ Trial run_trial(Context& context, int number) {
   std::uint64_t const seed = context.options.seed;
   Trial trial;
   trial.number = number;
-  trial.problem = number <= context.by_size(cheap_problem_count, smooth_problem_count)
-                      ? draw_smooth(context, number)
-                      : draw_faceted(context, number);
+  trial.problem = draw_numbered(context, number);
   Json const entry = context.journal.entry(
       context.key("problem", "drawn", context.parameters(),
                   {{"seed", seed}, {"number", number}, {"command", trial.problem.command}}),
@@ -326,8 +363,9 @@ Results run_tolerance(Context& context) {
     throw InputError("the tolerance study draws its own bodies, so it takes no --geometry");
   if (!context.is_laplace())
     context.monitor.notice("the tolerance study draws its own kernels, so --kernel is ignored");
-  int const problems = context.by_size(cheap_problem_count + cheap_faceted_count,
-                                       smooth_problem_count + faceted_problem_count);
+  int const problems =
+      context.by_size(cheap_problem_count + cheap_faceted_count + scene_case_kinds,
+                      smooth_problem_count + faceted_problem_count + scene_case_count);
   std::vector<int> const& chosen = context.options.problems;
   int const first = chosen.empty() ? 1 : chosen.front();
   int const last = chosen.empty() ? problems : chosen.back();

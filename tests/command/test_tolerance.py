@@ -153,7 +153,7 @@ class Tolerance(ToleranceTest):
     def test_a_few_random_problems(self):
         self.kqbx("study tolerance --seed 3 --out out")
         rows = self.rows("out/tolerance.csv")
-        self.assertEqual(len(rows), 12)
+        self.assertEqual(len(rows), 17)
         for row in rows:
             self.assertEqual(row["status"], "0", row)
             self.assertLess(float(row["error"]), float(row["tolerance"]), row)
