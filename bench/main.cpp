@@ -64,6 +64,7 @@ void add_all(Options const& options, Communicator const& ranks) {
   add_edges(subject("laplace"), options.suite == Suite::large);
   if (options.meshes)
     add_meshes(subject("laplace"), subject, *options.meshes, options.suite == Suite::large);
+  add_scenes(subject, options.meshes, options.suite == Suite::large);
   add_reading();
 }
 

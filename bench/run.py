@@ -57,12 +57,19 @@ def run_peers(build: Path, directory: Path) -> int:
     subprocess.run(make_venv, check=True)
     single = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     ours = directory / "kqbx.json"
-    if not run_build(build, ours, ["--benchmark_filter=points/laplace|cube/digits:[45]"], 1):
+    if not run_build(
+        build, ours, ["--benchmark_filter=points/laplace|cube/digits:[45]|bus/digits:3"], 1
+    ):
         return 2
     statuses = []
-    for peer in ("fmm3dpy", "fastcap", "ngsolve"):
+    scripts: dict[str, list[str | Path]] = {
+        "fmm3dpy": [HERE / "peers.py"],
+        "fastcap": [HERE / "cube_peers.py", "fastcap"],
+        "ngsolve": [HERE / "cube_peers.py", "ngsolve"],
+        "fastcap-bus": [HERE / "bus_peer.py", build / "bin/kqbx"],
+    }
+    for peer, script in scripts.items():
         theirs = directory / f"{peer}.json"
-        script = [HERE / "peers.py"] if peer == "fmm3dpy" else [HERE / "cube_peers.py", Path(peer)]
         subprocess.run([python, "-B", *script, theirs], env=single, check=True)
         if read_run(theirs).benchmarks:
             (directory / peer).mkdir(exist_ok=True)

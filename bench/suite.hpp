@@ -27,6 +27,10 @@ void add_edges(Subject const& laplace, bool large);
 /// The public meshes that docs/performance.md names. With `large`, the head at 16 kHz too.
 void add_meshes(Subject const& laplace, std::function<Subject(std::string const&)> const& subject,
                 std::filesystem::path const& directory, bool large);
+/// Problems with parts. With a directory, the lysozyme that docs/performance.md names, if it is
+/// there.
+void add_scenes(std::function<Subject(std::string const&)> const& subject,
+                std::optional<std::filesystem::path> const& directory, bool large);
 void add_reading();
 void add_ranks(Subject const& subject, Communicator const& ranks);
 
