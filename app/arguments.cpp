@@ -288,7 +288,7 @@ void add_targets(CLI::App& app, Arguments& a) {
   add_path(app, "--targets", a.targets, "A table of x, y, z (default: the surface nodes)");
   add_path(app, "--grid", a.grid, "Equally spaced targets, as in -2:2:101,-2:2:101,0");
   app.get_option("--grid")->excludes("--targets");
-  app.add_flag("--gradient", a.gradient, "Write the gradient too");
+  app.add_flag("--gradient", a.gradient, "Write the gradient too, or the pressure and the stress");
   add_path(app, "-o,--output", a.output,
            "A .csv, .npy or .vtu file (default: CSV on standard output)");
 }
@@ -325,7 +325,8 @@ void add_results(CLI::App& app, Arguments& a) {
 }
 
 void add_solve(CLI::App& app, Arguments& a, ConditionFlags& flags) {
-  add_path(app, "--bc", flags.condition, "dirichlet, neumann, robin:A, floating or transmission:C");
+  add_path(app, "--bc", flags.condition,
+           "dirichlet, neumann, robin:A, floating or transmission:C; free or pec");
   add_path(app, "--data", flags.data, data_help);
   app.add_flag("--scatter", a.scatter,
                "Take the data as an incident field, and give the scattered field");
@@ -438,12 +439,15 @@ std::variant<Arguments, ExitStatus> parse_arguments(std::vector<std::string> wor
   capacitance.add_flag_callback(
       "--bodies", [&a] { a.statement.conductors = Conductors::bodies; },
       "Take the bodies as the conductors, and not the file's groups");
+  CLI::App& resistance =
+      command(Command::resistance, "resistance", "Find the resistance matrix of rigid bodies");
   CLI::App& field = command(Command::field, "field", "Evaluate a solution that was saved");
   field.add_option("solution", a.geometry, "A file of 'kqbx solve --save'")->required();
-  for (CLI::App* const sub : {&solve, &capacitance}) add_problem(*sub, a, flags);
+  for (CLI::App* const sub : {&solve, &capacitance, &resistance}) add_problem(*sub, a, flags);
   for (CLI::App* const sub : {&solve, &field}) add_results(*sub, a);
   for (CLI::App* const sub : {&eval, &solve, &field}) add_targets(*sub, a);
-  for (CLI::App* const sub : {&mesh, &eval, &solve, &capacitance}) add_geometry(*sub, a);
+  for (CLI::App* const sub : {&mesh, &eval, &solve, &capacitance, &resistance})
+    add_geometry(*sub, a);
   add_study(command(Command::study, "study", "Regenerate the paper's results"), a);
   command(Command::check_plugin, "check-plugin",
           "Test each operator of a plugin's kernels, or of that of --kernel")
@@ -457,7 +461,10 @@ std::variant<Arguments, ExitStatus> parse_arguments(std::vector<std::string> wor
     return app.exit(error) == 0 ? ExitStatus::done : ExitStatus::bad_input;
   }
   a.kernel_is_given = app.count("--kernel") > 0;
-  if (a.command == Command::solve || a.command == Command::capacitance) state_conditions(flags, a);
+  if (a.command == Command::resistance && !a.kernel_is_given) a.kernel = "stokes";
+  if (a.command == Command::solve || a.command == Command::capacitance ||
+      a.command == Command::resistance)
+    state_conditions(flags, a);
   if (!a.targets && a.direction_columns.empty()) std::swap(a.target_columns, a.direction_columns);
   if (!a.directions && !a.direction_columns.empty())
     throw InputError(

@@ -14,7 +14,17 @@
 namespace kqbx::app {
 
 enum class ExitStatus { done = 0, internal_error = 1, bad_input = 2, missed = 3 };
-enum class Command { kernels, mesh, eval, solve, capacitance, field, study, check_plugin };
+enum class Command {
+  kernels,
+  mesh,
+  eval,
+  solve,
+  capacitance,
+  resistance,
+  field,
+  study,
+  check_plugin
+};
 enum class Preset { none, paper };
 
 struct Arguments {

@@ -45,6 +45,10 @@ std::string to_string(KernelPart part) {
   case KernelPart::evaluate_orders: return "evaluate_orders";
   case KernelPart::entries: return "entries";
   case KernelPart::far_field: return "far_field";
+  case KernelPart::boundary_data: return "the equations' boundary_data, factors or fields";
+  case KernelPart::terms: return "terms or write_terms";
+  case KernelPart::carriers: return "carried_sums, to_carrier or from_carrier";
+  case KernelPart::rows: return "the equations' rows, modes or values_on_surface";
   case KernelPart::batches: break;
   }
   return "the handling of batches with many tasks, or expansion_order";
@@ -98,7 +102,9 @@ ExitStatus run_check_plugin(Invocation const& call) {
     std::fflush(stdout);
   };
   for (std::string const& specification : kernels_to_check(a, plugin)) {
-    auto const checks = conformance_checks(plugin.make(specification));
+    auto const kernel = plugin.make(specification);
+    auto const checks =
+        kernel->traits().is_vector() ? vector_checks(kernel) : conformance_checks(kernel);
     say(specification);
     Json& report =
         summary["kernels"][specification] = {{"checks", Json::array()}, {"wrong", Json::array()}};

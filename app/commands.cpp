@@ -1,3 +1,4 @@
+#include "cases.hpp"
 #include "data_text.hpp"
 #include "solve_outputs.hpp"
 #include "studies/runner.hpp"
@@ -95,6 +96,7 @@ ExitStatus run_mesh(Invocation const& call) {
 
 ExitStatus run_eval(Invocation const& call) {
   Arguments const& a = call.arguments;
+  if (has_vector_kernel(call)) return run_vector_eval(call);
   Operator op = a.op;
   if (a.gradient && op.output != Output::value)
     throw InputError(
@@ -136,7 +138,7 @@ ExitStatus run_eval(Invocation const& call) {
 ExitStatus run_solve(Invocation const& call) {
   Arguments const& a = call.arguments;
   if (a.scatter && a.domain == Side::interior) throw InputError("--scatter needs --side exterior");
-  if (!a.condition) return run_scene(call);
+  if (!a.condition || has_vector_kernel(call)) return run_scene(call);
   auto const kernel = call.registry.make(a.kernel);
   SolveOutputs const outputs(call);
   if (a.far_field) kernel->far_field(Exec{}, {}, {}, {}, {});

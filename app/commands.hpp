@@ -18,8 +18,9 @@ struct Invocation {
 ExitStatus run_kernels(Invocation const& call);
 ExitStatus run_mesh(Invocation const& call);
 ExitStatus run_eval(Invocation const& call);
+ExitStatus run_vector_eval(Invocation const& call);
 ExitStatus run_solve(Invocation const& call);
-/// A solve with parts, or a capacitance matrix.
+/// A solve with parts, or a capacitance or resistance matrix.
 ExitStatus run_scene(Invocation const& call);
 ExitStatus run_field(Invocation const& call);
 ExitStatus run_study(Invocation const& call);

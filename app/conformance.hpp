@@ -26,7 +26,12 @@ enum class KernelPart {
   direct_orders,
   evaluate_orders,
   entries,
-  far_field
+  far_field,
+  // These are of a kernel with several components.
+  boundary_data,
+  terms,
+  carriers,
+  rows
 };
 /// With the member of Kernel that does it.
 std::string to_string(KernelPart part);
@@ -49,6 +54,8 @@ struct Check {
 
 /// Those that apply to this kernel.
 std::vector<Check> conformance_checks(std::shared_ptr<Kernel const> const& kernel);
+/// Those for a kernel with several components.
+std::vector<Check> vector_checks(std::shared_ptr<Kernel const> const& kernel);
 
 struct CheckResult {
   Check check;

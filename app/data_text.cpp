@@ -7,21 +7,6 @@
 namespace kqbx::app {
 namespace {
 
-bool take_prefix(std::string_view& text, std::string_view prefix) {
-  bool const found = detail::begins_with(text, prefix);
-  if (found) text.remove_prefix(prefix.size());
-  return found;
-}
-
-/// The number before a '*' that comes before any ':'.
-std::optional<Complex> take_factor(std::string_view& text) {
-  std::size_t const star = text.find('*');
-  if (star >= text.find(':')) return std::nullopt;
-  auto const factor = detail::parse_complex(text.substr(0, star));
-  if (factor) text = detail::trim(text.substr(star + 1));
-  return factor;
-}
-
 bool begins_term(std::string_view text) {
   text = detail::trim(text);
   take_factor(text);
@@ -33,14 +18,30 @@ bool begins_term(std::string_view text) {
   return false;
 }
 
-/// A '+' may be part of a number or of a formula too. A factor takes one only within brackets.
-std::vector<std::string_view> terms_of(std::string_view text) {
+} // namespace
+
+bool take_prefix(std::string_view& text, std::string_view prefix) {
+  bool const found = detail::begins_with(text, prefix);
+  if (found) text.remove_prefix(prefix.size());
+  return found;
+}
+
+std::optional<Complex> take_factor(std::string_view& text) {
+  std::size_t const star = text.find('*');
+  if (star >= text.find(':')) return std::nullopt;
+  auto const factor = detail::parse_complex(text.substr(0, star));
+  if (factor) text = detail::trim(text.substr(star + 1));
+  return factor;
+}
+
+// A '+' may be part of a number or of a formula too. A factor takes one only within brackets.
+std::vector<std::string_view> terms_of(std::string_view text, bool (*begins)(std::string_view)) {
   std::vector<std::string_view> terms;
   for (std::size_t plus = 0; (plus = text.find('+', plus + 1)) != std::string_view::npos;) {
     std::string_view const rest = detail::trim(text.substr(plus + 1));
     bool const splits_number = rest.find('+') < std::min(rest.find('*'), rest.find(':')) &&
                                !detail::begins_with(rest, "(");
-    if (plus < text.find(':') || splits_number || !begins_term(rest)) continue;
+    if (plus < text.find(':') || splits_number || !begins(rest)) continue;
     terms.push_back(detail::trim(text.substr(0, plus)));
     text = rest;
     plus = 0;
@@ -60,14 +61,15 @@ Values formula_at(Formula const& formula, Nodes const& nodes) {
   return to_values(values);
 }
 
-} // namespace
+std::vector<std::string> surface_variables() { return {"x", "y", "z", "nx", "ny", "nz"}; }
 
 DataText::DataText(Invocation const& call, std::string const& text) : call_(call), text_(text) {
   if (!begins_term(text)) {
     files_.push_back(call.arguments.statement.folder / text);
     return;
   }
-  for (std::string_view const term : terms_of(text)) terms_.push_back(parse_term(term));
+  for (std::string_view const term : terms_of(text, begins_term))
+    terms_.push_back(parse_term(term));
   if (files_.empty() && !call.arguments.data_columns.empty() && call.arguments.data == text)
     throw InputError("--columns names the columns of the data, but '{}' is no table", text);
 }
@@ -85,7 +87,7 @@ DataText::Term DataText::parse_term(std::string_view text) {
   if (take_prefix(text, "formula:")) {
     if (term.trace && term.trace->slope != 0.0)
       throw InputError("a formula gives the data themselves, and has no normal derivative");
-    term.formula = Formula(std::string(text), {"x", "y", "z", "nx", "ny", "nz"});
+    term.formula = Formula(std::string(text), surface_variables());
   } else if (take_prefix(text, "charges:")) {
     files_.push_back(call_.arguments.statement.folder / text);
     term.sources = read_charges(files_.back(), &call_.console, call_.arguments.data_columns);

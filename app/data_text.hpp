@@ -8,6 +8,17 @@
 
 namespace kqbx::app {
 
+// What the grammar for vectors shares with this one.
+
+bool take_prefix(std::string_view& text, std::string_view prefix);
+/// The number before a '*' that comes before any ':'.
+std::optional<Complex> take_factor(std::string_view& text);
+/// begins(text) tells whether a term begins there.
+std::vector<std::string_view> terms_of(std::string_view text, bool (*begins)(std::string_view));
+std::vector<std::string> surface_variables();
+/// For a formula in those.
+Values formula_at(Formula const& formula, Nodes const& nodes);
+
 /// value * u + slope * du/dn, as a condition takes it of a field.
 struct Trace {
   Complex value = 1;

@@ -20,8 +20,10 @@ void check_output(Invocation const& call, std::optional<std::string> const& path
   if (path && call.ranks.is_root()) require_writable(*path, kind);
 }
 
-TargetStream::TargetStream(Invocation const& call)
-    : arguments_(call.arguments), console_(call.console), writes_(call.ranks.is_root()) {
+TargetStream::TargetStream(Invocation const& call, Namer namer)
+    : arguments_(call.arguments), console_(call.console), writes_(call.ranks.is_root()),
+      namer_(std::move(namer)) {
+  if (!namer_) namer_ = [](Table const& table) { return complex_columns(table); };
   check_output(call, arguments_.output, OutputKind::values);
   if (arguments_.grid) grid_ = Grid::parse(*arguments_.grid);
   if (arguments_.targets)
@@ -57,7 +59,7 @@ void TargetStream::write(std::function<Table(Points const&)> const& evaluate) co
           fmt::format("targets {} to {} of {}", begin + 1, begin + count(points), size()));
     Table const values = evaluate(points);
     console_.clear();
-    if (writer) writer->append(points, complex_columns(values));
+    if (writer) writer->append(points, namer_(values));
   }
   if (writer) writer->commit();
 }
@@ -71,7 +73,7 @@ std::optional<Index> TargetStream::write_nodes(std::function<Stage1()> const& tr
     return std::nullopt;
   }
   Table const values = evaluate();
-  if (writes_) write_at_nodes(arguments_.output, triangles(), complex_columns(values));
+  if (writes_) write_at_nodes(arguments_.output, triangles(), namer_(values));
   return count(values);
 }
 

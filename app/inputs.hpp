@@ -15,8 +15,11 @@ void check_output(Invocation const& call, std::optional<std::string> const& path
 /// The targets of --targets or --grid, in batches, and the file for their values.
 class TargetStream {
 public:
+  /// Gives a table's columns their names. Without one, they are complex_columns.
+  using Namer = std::function<PointColumns(Table const&)>;
+
   /// Reads and checks all that it can, so that mistakes show before the long work.
-  explicit TargetStream(Invocation const& call);
+  explicit TargetStream(Invocation const& call, Namer namer = {});
 
   bool wants_nodes() const { return !grid_ && !arguments_.targets; }
   Offset size() const { return grid_ ? grid_->size() : static_cast<Offset>(listed_.size()); }
@@ -38,6 +41,7 @@ private:
   Arguments const& arguments_;
   Console& console_;
   bool writes_;
+  Namer namer_;
   std::optional<Grid> grid_;
   std::vector<Vec3> listed_;
 };

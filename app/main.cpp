@@ -18,7 +18,8 @@ ExitStatus dispatch(Arguments const& arguments, Communicator const& ranks) {
   case Command::mesh: return run_mesh(call);
   case Command::eval: return run_eval(call);
   case Command::solve: return run_solve(call);
-  case Command::capacitance: return run_scene(call);
+  case Command::capacitance:
+  case Command::resistance: return run_scene(call);
   case Command::field: return run_field(call);
   case Command::study: return run_study(call);
   case Command::check_plugin: return run_check_plugin(call);

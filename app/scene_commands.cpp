@@ -1,14 +1,12 @@
 // The commands for problems with parts: solve, capacitance, and field.
+#include "cases.hpp"
 #include "scene_text.hpp"
 #include "solve_outputs.hpp"
-#include "sweep.hpp"
 
 #include <kqbx/core/detail/text.hpp>
 #include <kqbx/io/detail/atomic_file.hpp>
 #include <kqbx/io/detail/units.hpp>
 #include <kqbx/scene/scene_solution.hpp>
-
-#include <deque>
 
 namespace kqbx::app {
 namespace {
@@ -41,14 +39,6 @@ Goals goals_of_scene(Invocation const& call, SolveOutputs const& outputs, bool h
   return has_waves ? goals.add(Result::powers) : goals;
 }
 
-/// In words, on standard output unless that has the JSON or a table.
-void say(Invocation const& call, std::string const& line) {
-  Arguments const& a = call.arguments;
-  if (a.json || ((a.targets || a.grid) && !a.output)) return call.console.tell(line);
-  call.console.clear();
-  if (call.ranks.is_root()) fmt::print("{}\n", line);
-}
-
 Json describe_parts(Invocation const& call, SceneSolution const& solution) {
   Scalar const scalar = scalar_of(solution);
   bool const has_power = solution.inside().job.goals.results().count(Result::powers) > 0;
@@ -70,11 +60,6 @@ Json describe_parts(Invocation const& call, SceneSolution const& solution) {
   }
   return parts;
 }
-
-struct CaseResult {
-  Json summary;
-  ExitStatus status = ExitStatus::done;
-};
 
 CaseResult write_solution(Invocation const& call, SolveOutputs const& outputs,
                           Geometry const& geometry, SceneSolution const& solution) {
@@ -109,12 +94,6 @@ CaseResult write_solution(Invocation const& call, SolveOutputs const& outputs,
   }
   ExitStatus const status = judge_solve(call, solution.inside(), summary);
   return {summary, status};
-}
-
-SolveOptions options_of(Arguments const& a) {
-  SolveOptions options = a.solve;
-  options.accuracy = a.accuracy({});
-  return options;
 }
 
 CaseResult find_capacitance(Invocation const& call, Scene const& scene) {
@@ -161,28 +140,14 @@ CaseResult find_capacitance(Invocation const& call, Scene const& scene) {
   return {summary, status};
 }
 
-/// One case of a sweep, or the whole problem.
-struct Case {
-  Case(Invocation const& whole, std::size_t place)
-      : number(place), arguments(case_of(whole.arguments, place)), call{arguments,
-                                                                        whole.registry,
-                                                                        whole.console,
-                                                                        whole.ranks,
-                                                                        {}} {}
-  Case(Case const&) = delete;
-  Case& operator=(Case const&) = delete;
-  ~Case() = default;
-
-  std::size_t number;
-  Arguments arguments;
-  Invocation call;
-  std::string key;
-};
-
 /// For cases that share their operator. It calls done(case, result) for each.
 void solve_block(std::deque<Case> const& cases, LoadedGeometry const& geometry,
-                 std::function<void(Case const&, CaseResult)> const& done) {
+                 CaseDone const& done) {
   Invocation const& first = cases[0].call;
+  if (has_vector_kernel(first)) return solve_vector_block(cases, geometry, done);
+  if (first.arguments.command == Command::resistance)
+    throw InputError("a resistance matrix needs a kernel with forces, but {} is scalar",
+                     first.arguments.kernel);
   Scene const scene = scene_of(first, geometry);
   if (first.arguments.command == Command::capacitance) {
     CaseResult const result = find_capacitance(first, scene);
@@ -265,6 +230,19 @@ ExitStatus run_sweep(Invocation const& call, Sweep const& sweep) {
 
 } // namespace
 
+void say(Invocation const& call, std::string const& line) {
+  Arguments const& a = call.arguments;
+  if (a.json || ((a.targets || a.grid) && !a.output)) return call.console.tell(line);
+  call.console.clear();
+  if (call.ranks.is_root()) fmt::print("{}\n", line);
+}
+
+SolveOptions options_of(Arguments const& arguments) {
+  SolveOptions options = arguments.solve;
+  options.accuracy = arguments.accuracy({});
+  return options;
+}
+
 ExitStatus run_scene(Invocation const& call) {
   Arguments const& a = call.arguments;
   Statement const& s = a.statement;
@@ -272,8 +250,9 @@ ExitStatus run_scene(Invocation const& call) {
     throw InputError("a problem with parts has no one density; --surface-output gives u and du/dn");
   if (s.sweep) return run_sweep(call, *s.sweep);
   LoadedGeometry const geometry = load_shared_geometry(call);
-  if (a.command == Command::solve && a.domain && s.parts.size() > 1 && s.sources.empty() &&
-      s.mirrors.empty() && s.results.empty() && !s.surface_output && !s.saved_solution) {
+  if (a.command == Command::solve && !has_vector_kernel(call) && a.domain && s.parts.size() > 1 &&
+      s.sources.empty() && s.mirrors.empty() && s.results.empty() && !s.surface_output &&
+      !s.saved_solution) {
     Scene const scene = scene_of(call, geometry);
     auto const is_dirichlet = [](ScenePart const& part) { return part.law == Law::dirichlet; };
     if (auto const data = std::all_of(scene.parts.begin(), scene.parts.end(), is_dirichlet)

@@ -11,17 +11,6 @@
 namespace kqbx::app {
 namespace {
 
-/// Puts the origin before the message of an error.
-template <class Work> auto stated_at(std::string const& origin, Work const& work) {
-  try {
-    return work();
-  } catch (LimitError const&) {
-    throw;
-  } catch (InputError const& error) {
-    throw InputError("{}: {}", origin, error.what());
-  }
-}
-
 template <class Items> std::string names_of(Items const& items) {
   constexpr std::size_t most = 40;
   std::string names;
@@ -189,6 +178,13 @@ std::vector<SurfacePart> reported_of(LoadedGeometry const& geometry, Scene const
 }
 
 } // namespace
+
+PartStatement const* statement_of(Statement const& statement, std::string const& part) {
+  std::string_view const name = is_stated(statement, part) ? std::string_view(part) : other_parts;
+  auto const found = std::find_if(statement.parts.begin(), statement.parts.end(),
+                                  [&](PartStatement const& p) { return p.name == name; });
+  return found == statement.parts.end() ? nullptr : &*found;
+}
 
 Scene scene_of(Invocation const& call, LoadedGeometry const& geometry) {
   Arguments const& a = call.arguments;

@@ -31,7 +31,8 @@ ExitStatus report_iteration(Invocation const& call, SolveReport const& report) {
 
 } // namespace
 
-SolveOutputs::SolveOutputs(Invocation const& call) : call_(call), targets_(call) {
+SolveOutputs::SolveOutputs(Invocation const& call, TargetStream::Namer namer)
+    : call_(call), targets_(call, std::move(namer)) {
   Arguments const& a = call.arguments;
   if (!a.far_field) return;
   if (a.domain == Side::interior) throw InputError("only an exterior problem has a far field");
@@ -61,10 +62,7 @@ Json SolveOutputs::write(detail::SolvedProblem const& solved, Geometry const& ge
     nodes = targets_.write_nodes([&] { return solved.field->triangles(); },
                                  [&] { return solved.sample_nodes(output()).values; });
   }
-  if (outside > 0)
-    call_.console.notice(
-        fmt::format("{} of the {} targets are not in the problem's domain; they have the value 0",
-                    outside, targets_.size()));
+  tell_of_outside(call_, outside, targets_.size());
   if (auto const& path = call_.arguments.far_field) {
     Values const pattern = solved.far_field(directions_);
     if (call_.ranks.is_root()) {
@@ -76,6 +74,13 @@ Json SolveOutputs::write(detail::SolvedProblem const& solved, Geometry const& ge
   Json summary = summarize_solve(call_, solved, geometry, nodes);
   summary["targets_outside"] = outside;
   return summary;
+}
+
+void tell_of_outside(Invocation const& call, Offset outside, Offset targets) {
+  if (outside > 0)
+    call.console.notice(
+        fmt::format("{} of the {} targets are not in the problem's domain; they have the value 0",
+                    outside, targets));
 }
 
 Json summarize_solve(Invocation const& call, detail::SolvedProblem const& solved,

@@ -9,9 +9,10 @@ namespace kqbx::app {
 class SolveOutputs {
 public:
   /// Reads and checks all that it can, so that mistakes show before the long work.
-  explicit SolveOutputs(Invocation const& call);
+  explicit SolveOutputs(Invocation const& call, TargetStream::Namer namer = {});
 
   TargetStream const& targets() const { return targets_; }
+  Points const& directions() const { return directions_; }
   Output output() const {
     return call_.arguments.gradient ? Output::value_and_gradient : Output::value;
   }
@@ -26,6 +27,8 @@ private:
   TargetStream targets_;
   Points directions_;
 };
+
+void tell_of_outside(Invocation const& call, Offset outside, Offset targets);
 
 /// `nodes` is the number of those that were written, if any were.
 Json summarize_solve(Invocation const& call, detail::SolvedProblem const& solved,

@@ -1,6 +1,7 @@
 #include "sweep.hpp"
 
 #include "data_text.hpp"
+#include "vector_text.hpp"
 
 #include <kqbx/core/detail/collectives.hpp>
 #include <kqbx/core/detail/text.hpp>
@@ -168,6 +169,10 @@ std::string SweepResults::key_of(Invocation const& call, LoadedGeometry const& g
   for (std::string const* const text : texts[1]) {
     all.push_back(*text);
     if (text->empty()) continue;
+    if (auto const kernel = call.registry.make(a.kernel); kernel->traits().is_vector()) {
+      files.push_back(VectorText(call, *kernel, *text).table().value_or(""));
+      continue;
+    }
     DataText const data(call, *text);
     files.insert(files.end(), data.files().begin(), data.files().end());
   }

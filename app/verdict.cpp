@@ -15,6 +15,9 @@ std::string name_of(detail::Asked asked) {
   case detail::Asked::means: return "means";
   case detail::Asked::powers: return "powers";
   case detail::Asked::energy: return "energy";
+  case detail::Asked::forces: return "forces";
+  case detail::Asked::motions: return "motions";
+  case detail::Asked::boundary_data: return "boundary_data";
   case detail::Asked::values: break;
   }
   return "values";

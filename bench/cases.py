@@ -170,6 +170,23 @@ OTHERS = {
     f"--tol 0.3 --targets far.csv --gradient --energy {OUT}",
     "parts-wave": f"solve octahedron.obj {WAVE} --bc robin:1i {SCATTER} --tol 0.4 "
     f"--targets far.csv {OUT} {FAR_FIELD}",
+    "parts-block": "capacitance box:1,0.9,1.2+box:0.7,0.8,1@2,0.1,0+box:1,1.1,0.6@0.3,0.2,2 --tol 0.3",
+    "vector-flow": "solve tetrahedron.obj --kernel stokes --side exterior --bc free "
+    f"--data force:1,2,3 --tol 0.3 --targets far.csv --gradient {OUT}",
+    "vector-solid": "solve octahedron.obj --kernel elasticity:nu=0.3 --bc neumann --scatter "
+    f"--data stress:1,2,0,3,0,1 --tol 0.4 --targets far.csv {OUT}",
+    "vector-wave": "solve octahedron.obj --kernel maxwell:k=1 --bc pec --scatter "
+    f"--data plane-wave:1,2,2,2,-1,0 --tol 0.4 --targets far.csv {OUT} {FAR_FIELD}",
+    **{
+        f"vector-{name}-{layer}": f"eval tetrahedron.obj --kernel {kernel} --operator {layer} "
+        f"--density {field}:0.1,0.2,3,1,2,3 --tol 0.3 --nmax 30 --targets far.csv {OUT}"
+        for name, kernel, field in (
+            ("flow", "stokes", "point"),
+            ("solid", "elasticity:nu=0.3", "point"),
+            ("wave", "maxwell:k=1", "dipole"),
+        )
+        for layer in "SD"
+    },
     "direct-curved": f"solve octahedron.obj --smooth 100 {EXTERIOR} --data constant:1 --tol 0.1 "
     f"--targets far.csv {OUT}",
 }

@@ -51,6 +51,11 @@ void add_all(Options const& options, Communicator const& ranks) {
     add_solves(subject(name), digits);
   };
   for (std::string const& name : options.kernels) {
+    if (subject(name).kernel->traits().is_vector()) {
+      add_cell_applies(subject(name));
+      add_vector_solves(subject(name), {3, 5});
+      continue;
+    }
     add_kernel(name, {5});
     add_point_sums(subject(name));
   }
@@ -65,6 +70,11 @@ void add_all(Options const& options, Communicator const& ranks) {
   if (options.meshes)
     add_meshes(subject("laplace"), subject, *options.meshes, options.suite == Suite::large);
   add_scenes(subject, options.meshes, options.suite == Suite::large);
+  for (std::string const name :
+       {"laplace", "stokes", "elasticity:nu=0.3", "helmholtz:k=2", "maxwell:k=2"})
+    add_cell_applies(subject(name));
+  for (std::string const name : {"stokes", "maxwell:k=2"})
+    add_vector_solves(subject(name), {3, 4, 5});
   add_reading();
 }
 

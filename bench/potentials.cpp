@@ -57,15 +57,7 @@ void add_urchin_apply(Subject const& subject, int k) {
 /// The exterior Dirichlet problem on a torus, from the surface to 400 targets.
 void torus_solve(benchmark::State& state, Subject const& subject, int digits) {
   KnownField const exact = point_sources(subject.kernel, {{2.1, 0.2, 0.15}});
-  std::vector<Vec3> points;
-  for (double const height : {0.5, 0.1, 0.01, 0.001}) {
-    for (int i = 0; i < 100; ++i) {
-      double const arm = 2 + (1 + height) * std::cos(2.4 * i);
-      points.push_back({arm * std::cos(pi * i / 50), arm * std::sin(pi * i / 50),
-                        (1 + height) * std::sin(2.4 * i)});
-    }
-  }
-  Points const targets = to_points(points);
+  Points const targets = to_points(targets_beside_torus());
   SolveOptions options;
   options.accuracy.tolerance = std::pow(10, -digits);
   Monitor monitor;
@@ -86,6 +78,18 @@ void torus_solve(benchmark::State& state, Subject const& subject, int digits) {
 }
 
 } // namespace
+
+std::vector<Vec3> targets_beside_torus() {
+  std::vector<Vec3> points;
+  for (double const height : {0.5, 0.1, 0.01, 0.001}) {
+    for (int i = 0; i < 100; ++i) {
+      double const arm = 2 + (1 + height) * std::cos(2.4 * i);
+      points.push_back({arm * std::cos(pi * i / 50), arm * std::sin(pi * i / 50),
+                        (1 + height) * std::sin(2.4 * i)});
+    }
+  }
+  return points;
+}
 
 void add_applies(Subject const& subject) { add_urchin_apply(subject, 2); }
 

@@ -19,6 +19,11 @@ void add_operators(Subject const& subject);
 void add_point_sums(Subject const& subject);
 void add_applies(Subject const& subject);
 void add_solves(Subject const& subject, std::vector<int> const& digits);
+/// 400 of them, from 0.001 to 0.5 off the torus of the solves.
+std::vector<Vec3> targets_beside_torus();
+/// With the direct method, for a kernel of any kind.
+void add_cell_applies(Subject const& subject);
+void add_vector_solves(Subject const& subject, std::vector<int> const& digits);
 /// Those that are of use for one kernel only: plans, leaf sizes, and with `large` the urchin
 /// gamma_8.
 void add_scaling(Subject const& subject, bool large);

@@ -11,3 +11,4 @@
 #include <kqbx/plugin/registry.hpp>
 #include <kqbx/scene/scene_solution.hpp>
 #include <kqbx/solve/solve.hpp>
+#include <kqbx/vector/vector_problem.hpp>

@@ -5,6 +5,7 @@
 
 #include <kqbx/core/detail/text.hpp>
 #include <kqbx/io/detail/atomic_file.hpp>
+#include <kqbx/plugin/vector_kernel.hpp>
 
 namespace kqbx::studies {
 namespace {
@@ -152,7 +153,8 @@ Outcome run_studies(std::string const& name, StudyOptions const& options, Regist
   if (options.part && name == "all")
     throw InputError("--part needs the name of one study, and not 'all'");
   if (options.part) require_part(chosen[0], *options.part);
-  registry.make(options.kernel);
+  if (auto const kernel = registry.make(options.kernel); name != "green")
+    require_scalar(*kernel, "any study but green");
   for (int const q : options.qbx_orders)
     require_between("the QBX order (--qbx-order)", q, 0, max_qbx_order);
   for (int const p : options.fmm_orders)

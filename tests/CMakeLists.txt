@@ -3,7 +3,7 @@ find_package(Python3 REQUIRED COMPONENTS Interpreter)
 include(GoogleTest)
 include(mpi/Environment.cmake)
 
-foreach(name counting broken short_laplace short_helmholtz)
+foreach(name counting broken broken_vector short_laplace short_helmholtz)
   kqbx_own_plugin(tests ${name} plugins/${name}.cpp)
 endforeach()
 if(KQBX_EMULATED) # The other tests would take days there.
@@ -11,7 +11,7 @@ if(KQBX_EMULATED) # The other tests would take days there.
   return()
 endif()
 add_dependencies(kqbx_quick_testing kqbx_counting kqbx_short_laplace kqbx_short_helmholtz)
-add_dependencies(kqbx_testing kqbx_broken)
+add_dependencies(kqbx_testing kqbx_broken kqbx_broken_vector)
 target_compile_options(kqbx_short_helmholtz PRIVATE -O1)
 
 function(kqbx_test_program target)
@@ -68,7 +68,8 @@ function(kqbx_command_test name python)
     "KQBX_BUILD_DIR=${PROJECT_BINARY_DIR};KQBX_SHARED=${KQBX_SHARED}")
 endfunction()
 
-foreach(name usage results studies docs released tolerance edges precision gpu_setup files problems)
+foreach(name usage results studies docs released tolerance edges precision gpu_setup files problems
+        vectors)
   kqbx_command_test(${name} Python3::Interpreter)
 endforeach()
 foreach(name plugins package bench tolerance_slow edges_slow studies_slow problems_slow)

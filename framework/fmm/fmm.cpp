@@ -1,4 +1,5 @@
 #include <kqbx/core/error.hpp>
+#include <kqbx/fmm/detail/carried_field.hpp>
 #include <kqbx/fmm/detail/parameters.hpp>
 #include <kqbx/fmm/detail/plan.hpp>
 #include <kqbx/fmm/direct.hpp>
@@ -48,7 +49,7 @@ void choose_orders(detail::FmmPlan& plan) {
   for (detail::LevelSchedule const& level : plan.schedule.levels) {
     auto const make = [&](ExpansionKind kind, Points const& centres, double reach) {
       ExpansionShape const shape{kind, level.radius, reach};
-      int const order = plan.kernel->expansion_order(plan.parameters.fmm_order, shape);
+      int const order = plan.carrier->expansion_order(plan.parameters.fmm_order, shape);
       return Expansions{shape, order, centres, Rows{}};
     };
     double const corner = sqrt3 * level.radius;
@@ -57,8 +58,8 @@ void choose_orders(detail::FmmPlan& plan) {
     plan.expansions.push_back(
         {make(ExpansionKind::multipole, level.multipole_centres, corner),
          make(ExpansionKind::local, level.local_centres, corner + protrusion)});
-    Offset const locals = doubles_of(*plan.kernel, plan.expansions.back().locals);
-    plan.multipole_doubles += doubles_of(*plan.kernel, plan.expansions.back().multipoles);
+    Offset const locals = doubles_of(*plan.carrier, plan.expansions.back().locals);
+    plan.multipole_doubles += doubles_of(*plan.carrier, plan.expansions.back().multipoles);
     plan.local_doubles =
         std::max(plan.local_doubles, locals + std::exchange(previous_locals, locals));
   }
@@ -73,15 +74,15 @@ void allocate_expansions(detail::FmmPlan& plan) {
   double* next = plan.coefficients->data();
   double* const locals = next + plan.multipole_doubles;
   auto const place = [&](Expansions& e, double* first) {
-    e.coefficients = Rows(first, count(e.centres), plan.kernel->expansion_length(e.order));
+    e.coefficients = Rows(first, count(e.centres), plan.carrier->expansion_length(e.order));
   };
   for (std::size_t l = 0; l < plan.expansions.size(); ++l) {
     detail::LevelExpansions& level = plan.expansions[l];
     place(level.multipoles, next);
     next += level.multipoles.coefficients.size();
-    place(level.locals, l % 2 == 0
-                            ? locals
-                            : locals + plan.local_doubles - doubles_of(*plan.kernel, level.locals));
+    place(level.locals,
+          l % 2 == 0 ? locals
+                     : locals + plan.local_doubles - doubles_of(*plan.carrier, level.locals));
   }
   plan.multipole_routes.prepare(plan.expansions);
 }
@@ -162,7 +163,13 @@ Fmm::Fmm(std::shared_ptr<Kernel const> kernel, Points const& sources, Centres co
   validate(centres);
   detail::FmmPlan& plan = *plan_;
   plan.kernel = std::move(kernel);
+  plan.carrier = plan.kernel.get();
   plan.ranks = ranks;
+  if (plan.kernel->traits().is_vector()) {
+    if (!ranks.all(count(centres.targets) == 0)) require_scalar(*plan.kernel, "QBX");
+    plan.carrier = &as_vector(*plan.kernel).carrier();
+    plan.origin = detail::middle_of(sources, ranks);
+  }
   Particles const particles{sources, centres.balls, targets};
   detail::ParticleStarts const given = detail::particle_starts(particles, ranks);
   detail::Starts const served = detail::starts_of(ranks, count(centres.targets), "targets");
@@ -286,7 +293,12 @@ void Fmm::apply_into(Sources const& sorted, std::vector<int> const& qbx_orders, 
                     plan.notes};
   place_fields(plan, quantity, qbx_orders, pass);
   if (part != FieldPart::near) allocate_expansions(plan);
-  add_field(pass, part);
+  if (plan.carrier == plan.kernel.get()) {
+    add_field(pass, part);
+  } else {
+    add_carried_field(dynamic_cast<VectorKernel const&>(*plan.kernel), pass, part, plan.origin,
+                      plan.ranks);
+  }
   Stage const timer(monitor, "results");
   plan.target_route.deliver_into(pass.target_field.values, fields[0].targets.values);
   for (std::size_t k = 0; k < fields.size(); ++k) {

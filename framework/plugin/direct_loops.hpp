@@ -174,7 +174,7 @@ template <bool truncated, class Pairs>
 void write_entries(Exec const& space, std::string const& label, Pairs const& pairs,
                    Sources const& sources, Centres const& centres, EntryBatch const& batch) {
   using Chunk = typename Pairs::Chunk;
-  constexpr int parts = Chunk::parts;
+  constexpr int parts = Chunk::width;
   constexpr Index rows_per_task = 32;
   Index const rows = count(batch.rows);
   for_each_team(

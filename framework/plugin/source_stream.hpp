@@ -37,13 +37,13 @@ template <class Action> void with_quantity(Quantity quantity, Action const& acti
 template <Scalar scalar, Layers layers, int components = 1> class SourceChunk {
 public:
   static constexpr int parts = parts_of(scalar);
+  static constexpr int width = components * parts; // of a strength
   static constexpr bool has_charges = layers != Layers::dipoles;
   static constexpr bool has_dipoles = layers != Layers::charges;
   /// So many packs past the last may be read. They have no strength.
   static constexpr int lookahead = 2;
 
 private:
-  static constexpr int width = components * parts; // of a strength
   static constexpr int first_charge = 3;
   static constexpr int first_dipole = first_charge + (has_charges ? width : 0);
   static constexpr int first_direction = first_dipole + width;

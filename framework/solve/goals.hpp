@@ -17,7 +17,8 @@ enum class Result {
   powers,
   energy,
   cross_sections,
-  surface_fluxes // the normal derivative at the nodes
+  surface_fluxes, // the normal derivative at the nodes, or a vector kernel's traction or current
+  forces          // and torques on each part, and the motions of free bodies
 };
 
 /// The outputs that will be asked of a solution. Each is made to meet the tolerance against its own

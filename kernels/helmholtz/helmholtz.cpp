@@ -1,7 +1,5 @@
 #include "helmholtz.hpp"
 
-#include <kqbx/plugin.hpp>
-
 template class kqbx::spherical::SphericalKernel<kqbx::helmholtz::Family>;
 
 namespace kqbx::helmholtz {
@@ -52,12 +50,3 @@ int Helmholtz::expansion_order(int fmm_order, ExpansionShape const& shape) const
 }
 
 } // namespace kqbx::helmholtz
-
-KQBX_PLUGIN(registry) {
-  registry.add({"helmholtz",
-                "exp(ikr) / (4 pi r)",
-                {{"k", "the wavenumber, with Im k >= 0", kqbx::Scalar::complex, {}}},
-                [](kqbx::KernelArguments const& arguments) {
-                  return std::make_shared<kqbx::helmholtz::Helmholtz>(arguments.at("k"));
-                }});
-}

@@ -1,7 +1,5 @@
 #include "laplace.hpp"
 
-#include <kqbx/plugin.hpp>
-
 template class kqbx::spherical::SphericalKernel<kqbx::laplace::Family>;
 
 namespace kqbx::laplace {
@@ -48,9 +46,3 @@ UnitCosts Laplace::costs(int qbx_order, int fmm_order) const {
 }
 
 } // namespace kqbx::laplace
-
-KQBX_PLUGIN(registry) {
-  registry.add({"laplace", "1 / (4 pi r)", {}, [](kqbx::KernelArguments const&) {
-                  return std::make_shared<kqbx::laplace::Laplace>();
-                }});
-}

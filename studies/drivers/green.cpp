@@ -2,6 +2,7 @@
 #include "studies/green_formula.hpp"
 #include "studies/picture.hpp"
 #include "studies/published.hpp"
+#include "studies/vector_green.hpp"
 
 #include <algorithm>
 
@@ -225,6 +226,7 @@ Picture picture_of(Stage1 const& stage1, std::string const& geometry) {
 }
 
 Results run_green(Context& context) {
+  if (context.kernel->traits().is_vector()) return run_vector_green(context);
   StudyOptions const& options = context.options;
   GreenTable table{
       options.geometry.value_or(context.by_size("urchin:2", "urchin:8")),

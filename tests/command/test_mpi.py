@@ -1,6 +1,7 @@
 """The command under mpirun, against the same command by itself."""
 
 import json
+import math
 import os
 from pathlib import Path
 
@@ -121,6 +122,27 @@ class Ranks(CommandTest):
         sweep = "capacitance box:1,1,{h} --sweep h=1,2 --tol 1e-2"
         self.on(2, sweep)
         self.assertIn("2 of them were there already", self.on(3, sweep).stderr)
+
+    def test_blocks_and_vectors_agree_with_one_process(self):
+        bodies = "box:1,1,1+box:1,1,1@2,0,0+box:1,1,1@0,2,0"
+        alone, shared = (
+            json.loads(run(f"capacitance {bodies} --tol 3e-2 --gmres-tol 1e-9 --json").stdout)
+            for run in (self.kqbx, lambda words: self.on(3, words))
+        )
+        for ours, theirs in zip(alone["capacitance"], shared["capacitance"], strict=True):
+            self.assertLess(math.dist(ours, theirs), 1e-6)
+        common = "--grid -1:1:4,0.1,0.3:2:3 --tol 0.1 --gmres-tol 1e-9 --scatter"
+        for problem in (
+            "--kernel stokes --data linear:0,1,0,0,0,0,0,0,0 --on body:1 free force:1,2,3 --gradient",
+            "--kernel elasticity:nu=0.3 --bc neumann --data stress:1,0,0,0,0,0",
+            "--kernel maxwell:k=1 --bc pec --data plane-wave:0,0,1,1,0,0",
+        ):
+            with self.subTest(problem):
+                self.kqbx("solve sphere:0*0.8", problem, common, "-o alone.csv")
+                self.on(3, "solve sphere:0*0.8", problem, common, "-o shared.csv")
+                for ours, theirs in zip(self.rows("alone.csv"), self.rows("shared.csv"), strict=True):
+                    rows = ([float(x) for x in row.values()] for row in (ours, theirs))
+                    self.assertLess(math.dist(*rows), 1e-6)
 
     def test_far_field_and_density_files(self):
         words = f"solve sphere:1 --kernel helmholtz:k=1 --bc dirichlet --side exterior {FIXED}"

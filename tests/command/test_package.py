@@ -75,6 +75,8 @@ class Package(CommandTest):
             if files_in(current) != files_in(released):
                 with self.subTest(name):
                     self.check_example(current, prefix)
+        with self.subTest("brinkman"):
+            self.check_example(prefix / "share/doc/kqbx/examples/brinkman", prefix)
 
     def check_example(self, project, prefix):
         installation = Path(f"-DCMAKE_PREFIX_PATH={prefix}")

@@ -51,6 +51,35 @@ class Plugins(CommandTest):
                 )
                 self.assertEqual(summary["kernels"][name]["wrong"], [operator])
 
+    def test_sound_vector_plugins_pass(self):
+        for plugin, more in [
+            ("kqbx/plugins/stokes", ""),
+            ("kqbx/plugins/elasticity", "--kernel elasticity:mu=1e9,nu=-0.2"),
+            ("kqbx/plugins/maxwell", "--kernel maxwell:k=30+2i"),
+            ("examples/brinkman", "--kernel brinkman:mu=2,alpha=3"),
+        ]:
+            with self.subTest(plugin):
+                result = self.kqbx("check-plugin", BUILD / f"lib/{plugin}.so", more)
+                self.assertGreaterEqual(result.stdout.count("  ok "), 6)
+
+    def test_the_wrong_part_of_a_vector_kernel_is_named(self):
+        for number, word in enumerate(("direct", "terms", "to_carrier", "boundary_data", "rows"), 1):
+            with self.subTest(word):
+                name = f"broken-vector:fault={number}"
+                plugin = BUILD / "lib/tests/broken_vector.so"
+                summary = self.summary("check-plugin", plugin, "--kernel", name, status=3)
+                (wrong,) = summary["kernels"][name]["wrong"]
+                self.assertIn(word, wrong)
+
+    def test_brinkman_has_the_drag_of_a_sphere_and_greens_formula(self):
+        brinkman = ["--plugin", BUILD / "lib/examples/brinkman.so", "--kernel brinkman:alpha=2"]
+        (part,) = self.summary(
+            "solve sphere:0 --side exterior --bc dirichlet --data formula:0,0,1 --tol 1e-3", *brinkman
+        )["parts"]
+        self.assertAlmostEqual(part["force"][2] / (-6 * math.pi * (1 + 2 + 4 / 9)), 1, delta=1e-3)
+        self.kqbx("study green --out out", *brinkman)
+        self.assertLess(float(self.rows("out/green.csv")[-1]["error"]), 1e-4)
+
     def test_bad_parameters_are_named(self):
         for words, message in [
             ([*YUKAWA[:2], "--kernel yukawa:lambda=-1"], "lambda is -1"),

@@ -236,6 +236,17 @@ class Sweeps(ProblemTest):
         found, exact = ([value for _, value in self.values(f)] for f in ("u-11.csv", "one.csv"))
         self.assert_close(found, exact, 2e-3)
 
+    def test_a_block_of_data_meets_its_tolerance_at_every_target(self):
+        self.write_rows("targets.csv", AROUND)
+        self.kqbx(
+            "solve sphere:0 --side exterior --bc robin:-1 --data point:{0.3*cos(a)},0.1,{0.3*sin(a)}",
+            "--sweep a=1,2,3,4 --tol 1e-3 --targets targets.csv -o u.csv",
+        )
+        for a in (1, 2, 3, 4):
+            exact = charge_at((0.3 * math.cos(a), 0.1, 0.3 * math.sin(a)))
+            found = [value for _, value in self.values(f"u-{a}.csv")]
+            self.assert_close(found, [exact(point) for point in AROUND], 1e-3)
+
     def test_a_sweep_that_was_killed_goes_on(self):
         words = "capacitance sphere:0+sphere:0@{2+gap},0,0 --sweep gap=2,1,0.5 --tol 1e-3"
         results = self.directory / "kqbx-sweep.jsonl"

@@ -31,6 +31,23 @@ class Tight(ProblemTest):
             1e-4,
         )
 
+    def test_a_published_target_strength_of_a_shell_with_gas(self):
+        """Jech and others (2015), at 12 kHz. Each region has a sound speed and a density."""
+        regions = {"water": (1477.3, 1026.8), "shell": (1570, 1070), "gas": (345, 1.24)}
+        self.write(
+            "shell.toml",
+            'format = 1\ngeometry = "sphere:0*0.01+sphere:0*0.009"\nscatter = true\n'
+            'sources = ["plane-wave:0,0,1"]\n[part."body:1"]\noutside = "water"\ninside = "shell"\n'
+            '[part."body:2"]\noutside = "shell"\ninside = "gas"\n'
+            + "".join(
+                f'[region.{name}]\nkernel = "helmholtz:k={24e3 * math.pi / speed}"\n'
+                f"coefficient = {1 / density}\n"
+                for name, (speed, density) in regions.items()
+            ),
+        )
+        summary = self.summary("solve shell.toml --cross-sections --tol 1e-4")
+        self.assertAlmostEqual(summary["target_strength"], -42.80, delta=0.02)
+
     def test_a_piston_on_a_sphere(self):
         self.check_field(
             "capped-sphere:30 --kernel helmholtz:k=2 --side exterior --on body:1.rest neumann "

@@ -50,7 +50,7 @@ class Usage(CommandTest):
 
     def test_plugins_are_loaded_only_when_asked_for(self):
         (self.directory / "copy.so").write_bytes(PLUGIN.read_bytes())
-        built_in = {"laplace", "helmholtz"}
+        built_in = {"laplace", "helmholtz", "stokes", "elasticity", "maxwell"}
         self.assertEqual(self.kernels(environment={"KQBX_PLUGIN_PATH": ":"}), built_in)
         self.assertEqual(self.kernels("--plugin copy.so"), built_in | {"counting"})
         path = {"KQBX_PLUGIN_PATH": str(self.directory)}
@@ -76,4 +76,4 @@ class Usage(CommandTest):
         sources = [path for path in (SOURCE / "framework").rglob("*") if path.is_file()]
         self.assertGreater(len(sources), 50)
         for path in sources:
-            self.assertNotRegex(path.read_text().lower(), "laplace|helmholtz|kernels/", path)
+            self.assertNotRegex(path.read_text().lower(), "laplace|helmholtz|stokeslet|maxwell:|elasticity|kernels/", path)

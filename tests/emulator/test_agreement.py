@@ -32,7 +32,8 @@ class AgreementTest(EmulatorTest):
             with self.subTest(case.name, **own):
                 self.assertIsNone(verdict.fault)
                 self.assertTrue(verdict.values > 0 or "check-plugin" in case.command)
-                if case.ranks == 1 and "matrix-free" not in case.name:
+                allocates = any(word in case.name for word in ("matrix-free", "block", "vector"))
+                if case.ranks == 1 and not allocates:
                     self.check_iterations(read_reports(folder / str(number)).regions)
         return read_reports(folder)
 

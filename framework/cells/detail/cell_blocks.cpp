@@ -75,6 +75,10 @@ void write_block_strengths(NearZone const& near, CellBlock const& density, Layer
       });
 }
 
+bool has_strengths(BlockLayers const& layers, Layer layer) {
+  return layers.of(layer).exists() || (layer == Layer::single_layer && count(layers.charges) > 0);
+}
+
 } // namespace
 
 std::vector<LayerSpace> BlockLayers::spaces() const {
@@ -93,18 +97,22 @@ BlockLayers as_block(std::vector<CellLayers> const& layers, Table const& charges
           as_block(charges, parts), parts * static_cast<int>(layers.size())};
 }
 
+Rows block_strengths(NearZone const& near, BlockLayers const& layers, Layer layer, Range sources) {
+  if (!has_strengths(layers, layer)) return {};
+  Rows strengths("kqbx::cells::strengths", sources.size(), block_width(layers.columns));
+  write_block_strengths(near, layers.of(layer), layer,
+                        layer == Layer::single_layer ? layers.charges : Rows{}, sources, strengths);
+  return strengths;
+}
+
 SourceBlock sources_of_block(CellPlan& plan, BlockLayers const& layers) {
   Stage const timer(plan.setting().monitor, "interpolation");
-  auto const sorted = [&](Layer layer, Rows const& of_poles) {
-    if (!layers.of(layer).exists() && count(of_poles) == 0) return Rows{};
-    Rows const own("kqbx::cells::strengths", plan.own_sources().size(),
-                   block_width(layers.columns));
-    write_block_strengths(plan.near_field(), layers.of(layer), layer, of_poles, plan.own_sources(),
-                          own);
-    return plan.to_tree().fetch(own);
+  auto const sorted = [&](Layer layer) {
+    return has_strengths(layers, layer) ? plan.to_tree().fetch(block_strengths(
+                                              plan.near_field(), layers, layer, plan.own_sources()))
+                                        : Rows{};
   };
-  return {plan.positions(), sorted(Layer::single_layer, layers.charges),
-          sorted(Layer::double_layer, {}),
+  return {plan.positions(), sorted(Layer::single_layer), sorted(Layer::double_layer),
           layers.double_layer.exists() ? plan.directions() : Points{}, layers.columns};
 }
 

@@ -30,6 +30,8 @@ struct BlockLayers {
 /// Each layer's functions have one basis, but may differ in their degree, or not exist.
 BlockLayers as_block(std::vector<CellLayers> const& layers, Table const& charges, int parts);
 
+/// [source], the strengths of one layer at these of the far rule's sources and poles.
+Rows block_strengths(NearZone const& near, BlockLayers const& layers, Layer layer, Range sources);
 /// Collective. What the FMM takes for them.
 SourceBlock sources_of_block(CellPlan& plan, BlockLayers const& layers);
 

@@ -50,10 +50,12 @@ void write_weights(NearZone const& near, PairBatch const& batch, CellSpace const
       });
 }
 
-/// Sums the entries times the polynomials, first along the lines and then across them.
+/// Sums the entries times the polynomials, first along the lines and then across them. It takes
+/// `parts` of each point's entries, from entry `kinds.begin` of `kinds.end` on.
 template <int parts>
 void reduce_to_modes(CellMesh const& mesh, PairBatch const& batch, CellSpace const& space,
-                     Reals const& arguments, Rows const& entries, Rows const& integrals) {
+                     Reals const& arguments, Rows const& entries, Range kinds,
+                     Rows const& integrals) {
   using simd::Pack;
   int const n = space.degree + 1;
   for_each_task(
@@ -71,7 +73,8 @@ void reduce_to_modes(CellMesh const& mesh, PairBatch const& batch, CellSpace con
           for (int k = 0; k < points; ++k, next += simd::width) {
             Pack values[parts];
             for (int a = 0; a < parts; ++a)
-              values[a] = simd::load(&entries(next / length * parts + a, next % length));
+              values[a] =
+                  simd::load(&entries(next / length * kinds.end + kinds.begin + a, next % length));
             for_each_chebyshev(n - 1, simd::load(&arguments(next)), [&](int i, Pack mode) {
               for (int a = 0; a < parts; ++a) line[i * parts + a] += mode * values[a];
             });
@@ -84,7 +87,8 @@ void reduce_to_modes(CellMesh const& mesh, PairBatch const& batch, CellSpace con
           for (int i = 0; i < n; ++i) {
             int const mode = pair.rule.inner == 0 ? i * n + j : j * n + i;
             for (int a = 0; a < parts; ++a)
-              integrals(p, a * n * n + mode) = simd::lane_sum(sums[(j * n + i) * parts + a]);
+              integrals(p, (kinds.begin + a) * n * n + mode) =
+                  simd::lane_sum(sums[(j * n + i) * parts + a]);
           }
         }
       });
@@ -99,10 +103,11 @@ Array<EntryRow> rows_over(Index points) {
 
 template <class Matrix> void keep_rows(PairBatch const& batch, Rows const& from, Matrix const& to) {
   auto const columns = static_cast<Offset>(to.extent(1));
+  auto const gap = static_cast<Offset>(from.extent(1)) - columns; // between the rows of `from`
   for_each(
       "kqbx::cells::keep", count(batch.pairs) * columns, KOKKOS_LAMBDA(Offset k) {
-        to.data()[batch.first_pair * columns + k] =
-            static_cast<typename Matrix::value_type>(from.data()[k]);
+        to.data()[batch.first_pair * columns + k] = static_cast<typename Matrix::value_type>(
+            from.data()[gap == 0 ? k : k + k / columns * gap]);
       });
 }
 
@@ -161,19 +166,20 @@ KOKKOS_INLINE_FUNCTION void add_pair(BlockSums const& sums, T const* entries, in
 }
 
 template <class Matrix>
-void multiply_block(Matrix const& matrix, Csr<Index> const& near, int parts, Rows const& modes,
-                    Rows const& results) {
-  int const n = static_cast<int>(matrix.extent(1)) / parts;
+void multiply_block(Matrix const& matrix, Csr<Index> const& near, int parts, int terms,
+                    Rows const& modes, Rows const& results) {
+  int const n = static_cast<int>(matrix.extent(1)) / (parts * terms);
   auto const width = static_cast<int>(modes.extent(1));
   for_each_team(
-      Exec{}, "kqbx::cells::multiply_block", near.rows(), {BlockSums::bytes(parts, width), 0},
-      KOKKOS_LAMBDA(Index t, Team team) {
-        BlockSums sums(team, parts, width);
-        sums.begin(parts);
+      Exec{}, "kqbx::cells::multiply_block", near.rows(),
+      {BlockSums::bytes(terms * parts, width), 0}, KOKKOS_LAMBDA(Index t, Team team) {
+        BlockSums sums(team, terms * parts, width);
+        sums.begin(terms * parts);
         for (Offset p = near.starts(t); p < near.starts(t + 1); ++p)
           add_pair(sums, &matrix(p, 0), n, modes, near.entries(p));
         sums.end();
-        sums.add_folded_to(&results(t, 0), 0, parts);
+        for (int k = 0; k < terms; ++k)
+          sums.add_folded_to(&results(Offset{t} * terms + k, 0), k * parts, parts);
       });
 }
 
@@ -191,13 +197,17 @@ void integrate_modes(Kernel const& kernel, NearZone const& near,
   int const parts = parts_of(traits.scalar);
   Centres const origin{Array<Ball>("kqbx::cells::origin", 1), iota(2),
                        Points("kqbx::cells::origin", 1), 0};
-  SourceKinds kinds{traits.scalar, false, false};
+  VectorKernel const* const vector = traits.is_vector() ? &as_vector(kernel) : nullptr;
+  SourceKinds kinds{parts, false, false};
+  int sizes[2] = {}; // the entries of a point, for the charges and the dipoles
   CellSpace spaces[2] = {unknowns.at(0).space, unknowns[0].space}; // of the charges and the dipoles
   for (LayerSpace const& unknown : unknowns) {
     bool const is_single = unknown.layer == Layer::single_layer;
     (is_single ? kinds.has_charges : kinds.has_dipoles) = true;
     spaces[is_single ? 0 : 1] = unknown.space;
+    sizes[is_single ? 0 : 1] = parts * (vector != nullptr ? vector->terms(unknown.layer).size : 1);
   }
+  int const most = std::max(sizes[0], sizes[1]);
   Reals arguments;
   Array<EntryRow> rows;
   Rows entries;
@@ -206,21 +216,29 @@ void integrate_modes(Kernel const& kernel, NearZone const& near,
     if (Index const room = count(batch.sources.positions); room != count(arguments)) {
       arguments = Reals("kqbx::cells::arguments", room);
       rows = rows_over(room);
-      entries = Rows("kqbx::cells::entries", count(rows) * parts, length);
+      entries = Rows("kqbx::cells::entries", count(rows) * most, length);
     }
     if (count(batch.pairs) > count(integrals))
       integrals = uninitialized<Rows>("kqbx::cells::integrals", 2 * count(batch.pairs),
-                                      parts * spaces[0].per_cell());
+                                      most * spaces[0].per_cell());
     write_weights(near, batch, spaces[0], spaces[1], traits.conormal, arguments);
     for (LayerSpace const& unknown : unknowns) {
       Sources sources = batch.sources;
       (unknown.layer == Layer::single_layer ? sources.dipoles : sources.charges) = {};
-      kernel.entries(Exec{}, sources, origin,
-                     {Quantity::value, false, slice(rows, 0, (batch.points + length - 1) / length),
-                      length, entries});
-      parts == 1
-          ? reduce_to_modes<1>(near.mesh, batch, unknown.space, arguments, entries, integrals)
-          : reduce_to_modes<2>(near.mesh, batch, unknown.space, arguments, entries, integrals);
+      if (vector != nullptr) {
+        vector->write_terms(Exec{}, sources, batch.points, entries);
+      } else {
+        kernel.entries(Exec{}, sources, origin,
+                       {Quantity::value, false,
+                        slice(rows, 0, (batch.points + length - 1) / length), length, entries});
+      }
+      int const size = sizes[unknown.layer == Layer::single_layer ? 0 : 1];
+      for (int k = 0; k + 1 < size; k += 2)
+        reduce_to_modes<2>(near.mesh, batch, unknown.space, arguments, entries, {k, size},
+                           integrals);
+      if (size % 2 == 1)
+        reduce_to_modes<1>(near.mesh, batch, unknown.space, arguments, entries, {size - 1, size},
+                           integrals);
       use(unknown.layer, batch, integrals);
     }
   });
@@ -251,10 +269,10 @@ double NearMatrix::bytes(NearZone const& near, CellSpace const& space, Scalar sc
          (fits_single_precision(near.goal) ? 4.0 : 8.0);
 }
 
-NearMatrix::NearMatrix(NearZone const& near, CellSpace const& space, Scalar scalar)
-    : near_(near.near), parts_(parts_of(scalar)) {
+NearMatrix::NearMatrix(NearZone const& near, CellSpace const& space, Scalar scalar, int terms)
+    : near_(near.near), parts_(parts_of(scalar)), terms_(terms) {
   std::size_t const pairs = near.near.entries.size();
-  int const columns = parts_ * space.per_cell();
+  int const columns = terms * parts_ * space.per_cell();
   bool const is_single = fits_single_precision(near.goal);
   singles_ =
       uninitialized<decltype(singles_)>("kqbx::cells::matrix", is_single ? pairs : 0, columns);
@@ -278,8 +296,8 @@ void NearMatrix::add(Values const& modes, Values const& results) const {
 }
 
 void NearMatrix::add_block(Rows const& modes, Rows const& results) const {
-  singles_.size() > 0 ? multiply_block(singles_, near_, parts_, modes, results)
-                      : multiply_block(doubles_, near_, parts_, modes, results);
+  singles_.size() > 0 ? multiply_block(singles_, near_, parts_, terms_, modes, results)
+                      : multiply_block(doubles_, near_, parts_, terms_, modes, results);
 }
 
 } // namespace kqbx::detail

@@ -2,10 +2,9 @@
 #pragma once
 
 #include <kqbx/cells/detail/near_sums.hpp>
+#include <kqbx/plugin/vector_kernel.hpp>
 
 namespace kqbx::detail {
-
-enum class Layer { single_layer, double_layer };
 
 /// One layer of the functions of one space.
 struct LayerSpace {
@@ -18,9 +17,10 @@ struct LayerSpace {
   }
 };
 
-/// Calls use(layer, batch, integrals) for all pairs in turn. The integrals are [pair][part][i][j]:
-/// those of the kernel times each of the space's functions on the cell, less the far sources.
-/// Two layers share their points. Their spaces may differ only in the factor of their basis.
+/// Calls use(layer, batch, integrals) for all pairs in turn. The integrals are
+/// [pair][term][part][i][j], where a scalar kernel has one term: those of the kernel times each of
+/// the space's functions on the cell, less the far sources. Two layers share their points. Their
+/// spaces may differ only in the factor of their basis.
 void integrate_modes(Kernel const& kernel, NearZone const& near,
                      std::vector<LayerSpace> const& unknowns, Stage const& timer,
                      std::function<void(Layer, PairBatch const&, Rows const&)> const& use);
@@ -35,18 +35,19 @@ public:
   static double bytes(NearZone const& near, CellSpace const& space, Scalar scalar);
 
   /// It is filled by keep().
-  NearMatrix(NearZone const& near, CellSpace const& space, Scalar scalar);
+  NearMatrix(NearZone const& near, CellSpace const& space, Scalar scalar, int terms = 1);
 
   void keep(PairBatch const& batch, Rows const& integrals) const;
   /// Adds the product with a function's modes.
   void add(Values const& modes, Values const& results) const;
-  /// The same for a block, which is [cell][mode], to one that is [target].
+  /// The same for a block, which is [cell][mode], to one that is [target][term].
   void add_block(Rows const& modes, Rows const& results) const;
 
 private:
   Csr<Index> near_;
   int parts_;
-  // [pair][part][mode]; one of the two is empty
+  int terms_;
+  // [pair][term][part][mode]; one of the two is empty
   Kokkos::View<float**, Kokkos::LayoutRight, Memory> singles_;
   Rows doubles_;
 };

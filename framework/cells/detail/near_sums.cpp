@@ -10,9 +10,13 @@ public:
   using Pack = simd::Pack;
 
   KOKKOS_INLINE_FUNCTION LineDensity(CellMesh const& mesh, PlannedPair const& pair,
-                                     CellFunction const& function, Range parts)
-      : modes_(function.exists() ? function.modes_of(pair.cell) : nullptr),
-        degree_(function.space.degree), parts_(parts), is_transposed_(pair.rule.inner == 1),
+                                     DensityColumns const& function)
+      : modes_(function.modes == nullptr
+                   ? nullptr
+                   : function.modes +
+                         Offset{pair.cell} * function.space.per_cell() * function.stride),
+        degree_(function.space.degree), stride_(function.stride), width_(function.width),
+        is_transposed_(pair.rule.inner == 1),
         inner_(function.space.along(mesh, pair.cell, pair.rule.inner)),
         outer_(function.space.along(mesh, pair.cell, 1 - pair.rule.inner)) {}
 
@@ -22,13 +26,13 @@ public:
     if (!exists()) return;
     int const n = degree_ + 1;
     Pack const factor = sign * outer_.factor(outer);
-    for (int part = 0; part < parts_.size(); ++part) {
+    for (int part = 0; part < width_; ++part) {
       Pack* const line = lines_[part];
       for (int i = 0; i < n; ++i) line[i] = Pack{};
       for_each_chebyshev(degree_, outer_.argument(outer), [&](int j, Pack value) {
         for (int i = 0; i < n; ++i)
-          line[i] += part_of(modes_[is_transposed_ ? j * n + i : i * n + j], parts_.begin + part) *
-                     (factor * value);
+          line[i] +=
+              modes_[(is_transposed_ ? j * n + i : i * n + j) * stride_ + part] * (factor * value);
       });
     }
   }
@@ -38,7 +42,7 @@ public:
                                          Index first) const {
     Pack const factor = weight * inner_.factor(t);
     Pack const argument = inner_.argument(t);
-    for (int part = 0; part < parts_.size(); ++part) {
+    for (int part = 0; part < width_; ++part) {
       Pack total{};
       for_each_chebyshev(degree_, argument,
                          [&](int i, Pack value) { total += lines_[part][i] * value; });
@@ -47,13 +51,14 @@ public:
   }
 
 private:
-  Value const* modes_;
+  double const* modes_;
   int degree_;
-  Range parts_;
+  int stride_;
+  int width_;
   bool is_transposed_;
   AxisBasis inner_;
   AxisBasis outer_;
-  Pack lines_[2][max_cell_degree + 1];
+  Pack lines_[8][max_cell_degree + 1];
 };
 
 struct StrengthWriter {
@@ -79,15 +84,14 @@ struct StrengthWriter {
 };
 
 /// Writes the batch's sources, a task for each pair, and zeros for their sums.
-void prepare_sums(NearZone const& near, PairBatch const& batch, CellLayers const& layers,
-                  Matrix3 const& conormal, Range parts, SourceBatch const& tasks,
-                  Rows const& sums) {
+void prepare_sums(NearZone const& near, PairBatch const& batch, DensityColumns const& single_layer,
+                  DensityColumns const& double_layer, Matrix3 const& conormal,
+                  SourceBatch const& tasks, Rows const& sums) {
   for_each_task(
       Exec{}, "kqbx::cells::strengths", count(batch.pairs), 0, KOKKOS_LAMBDA(Index i, Scratch) {
         PlannedPair const& pair = batch.pairs(i);
-        StrengthWriter writer{
-            batch.sources, conormal, LineDensity(near.mesh, pair, layers.single_layer, parts),
-            LineDensity(near.mesh, pair, layers.double_layer, parts), batch.points_of(i).begin};
+        StrengthWriter writer{batch.sources, conormal, LineDensity(near.mesh, pair, single_layer),
+                              LineDensity(near.mesh, pair, double_layer), batch.points_of(i).begin};
         PairPoints(near.mesh, pair.cell, pair.rule, pair.far)
             .generate(point(near.targets, pair.target), near.far.positions, near.goal.anisotropy,
                       writer);
@@ -113,27 +117,37 @@ void add_by_target(Array<PlannedPair> const& pairs, Rows const& sums, Rows const
 
 void add_near_sums(Kernel const& kernel, NearZone const& near, CellLayers const& layers,
                    int first_part, Field const& field, Monitor* monitor) {
+  auto const columns = [&](CellFunction const& f) {
+    auto const* const parts = reinterpret_cast<double const*>(f.modes.data());
+    return DensityColumns{f.space, f.exists() ? parts + first_part : nullptr, 2,
+                          kernel.traits().strength_width()};
+  };
+  add_near_sums(kernel, near, columns(layers.single_layer), columns(layers.double_layer), field,
+                monitor);
+}
+
+void add_near_sums(Kernel const& kernel, NearZone const& near, DensityColumns const& single_layer,
+                   DensityColumns const& double_layer, Field const& field, Monitor* monitor) {
   Stage const timer(monitor, "near_correction");
   KernelTraits const traits = kernel.traits();
   SourceBatch room;
   Points origins;
   Field sums;
-  for_each_batch(near, {traits.scalar, layers.single_layer.exists(), layers.double_layer.exists()},
-                 timer, [&](PairBatch const& batch) {
-                   Index const n = count(batch.pairs);
-                   if (n > count(origins)) {
-                     room = {Array<Task>("kqbx::cells::tasks", 2 * n),
-                             Array<Range>("kqbx::cells::runs", 2 * n)};
-                     origins = Points("kqbx::cells::origins", 2 * n);
-                     sums = make_field(kernel, field.quantity, 2 * n);
-                   }
-                   SourceBatch const tasks{slice(room.tasks, 0, n), room.inputs};
-                   prepare_sums(near, batch, layers, traits.conormal,
-                                {first_part, first_part + parts_of(traits.scalar)}, tasks,
-                                sums.values);
-                   kernel.direct(Exec{}, batch.sources, tasks, origins, sums);
-                   add_by_target(batch.pairs, sums.values, field.values);
-                 });
+  for_each_batch(
+      near, {traits.strength_width(), single_layer.modes != nullptr, double_layer.modes != nullptr},
+      timer, [&](PairBatch const& batch) {
+        Index const n = count(batch.pairs);
+        if (n > count(origins)) {
+          room = {Array<Task>("kqbx::cells::tasks", 2 * n),
+                  Array<Range>("kqbx::cells::runs", 2 * n)};
+          origins = Points("kqbx::cells::origins", 2 * n);
+          sums = make_field(kernel, field.quantity, 2 * n);
+        }
+        SourceBatch const tasks{slice(room.tasks, 0, n), room.inputs};
+        prepare_sums(near, batch, single_layer, double_layer, traits.conormal, tasks, sums.values);
+        kernel.direct(Exec{}, batch.sources, tasks, origins, sums);
+        add_by_target(batch.pairs, sums.values, field.values);
+      });
 }
 
 } // namespace kqbx::detail

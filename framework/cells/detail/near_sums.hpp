@@ -26,4 +26,15 @@ KOKKOS_FORCEINLINE_FUNCTION double part_of(Value const& z, int part) {
 void add_near_sums(Kernel const& kernel, NearZone const& near, CellLayers const& layers,
                    int first_part, Field const& field, Monitor* monitor);
 
+/// One layer's density, as the doubles that a kernel takes for a strength.
+struct DensityColumns {
+  CellSpace space;
+  double const* modes = nullptr; // on the device; null for no density
+  int stride = 0;                // from one mode to the next
+  int width = 0;                 // of a strength, at most 8
+};
+/// The same for any kernel.
+void add_near_sums(Kernel const& kernel, NearZone const& near, DensityColumns const& single_layer,
+                   DensityColumns const& double_layer, Field const& field, Monitor* monitor);
+
 } // namespace kqbx::detail

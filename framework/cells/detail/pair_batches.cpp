@@ -41,11 +41,10 @@ void plan_pairs(NearZone const& field, Offset first, Array<PlannedPair> const& p
 
 Sources room_for(Offset points, SourceKinds const& kinds) {
   Offset const n = (points / PairBatch::row_length + 1) * PairBatch::row_length;
-  int const parts = parts_of(kinds.scalar);
   Points const positions = uninitialized<Points>("kqbx::cells::offsets", n);
   Kokkos::deep_copy(positions, 1.0); // What fills up a row must not lie on the target.
-  return {positions, Columns("kqbx::cells::charges", kinds.has_charges ? n : 0, parts),
-          Columns("kqbx::cells::dipoles", kinds.has_dipoles ? n : 0, parts),
+  return {positions, Columns("kqbx::cells::charges", kinds.has_charges ? n : 0, kinds.width),
+          Columns("kqbx::cells::dipoles", kinds.has_dipoles ? n : 0, kinds.width),
           Points("kqbx::cells::directions", kinds.has_dipoles ? n : 0)};
 }
 

@@ -43,7 +43,7 @@ struct PairBatch {
 };
 
 struct SourceKinds {
-  Scalar scalar = Scalar::real;
+  int width = 1; // the doubles of a strength
   bool has_charges = false;
   bool has_dipoles = false;
 };

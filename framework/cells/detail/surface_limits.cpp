@@ -123,15 +123,16 @@ Points with_steps(Points const& targets, Indices const& on_surface, Array<Ball> 
   return points;
 }
 
-/// The first rows of `sums`, with the gradients on the surface extrapolated from the others.
+/// The first rows of `sums`, with the columns from `first` on extrapolated on the surface from the
+/// other rows.
 Table extrapolated(Table const& sums, Index targets, Indices const& on_surface, int sides,
-                   int steps) {
+                   int steps, int first) {
   auto values = uninitialized<Table>("kqbx::potential", targets, sums.extent(1));
   for (Index k = 0; k < static_cast<Index>(sums.extent(1)); ++k)
     Kokkos::deep_copy(column(values, k), slice(column(sums, k), 0, targets));
   for_each(
       "kqbx::cells::extrapolate", count(on_surface), KOKKOS_LAMBDA(Index i) {
-        for (std::size_t k = 1; k < values.extent(1); ++k) {
+        for (std::size_t k = first; k < values.extent(1); ++k) {
           Value total(0, 0);
           double weight = -1.0 / sides;
           for (int step = 0; step < steps; ++step) {
@@ -160,37 +161,48 @@ std::vector<double> signs_of(Side side) {
 
 } // namespace
 
+NormalSteps::NormalSteps(LayersOnCells const& field, SurfaceLocator const& locator,
+                         Points const& targets, Array<Service> const& services, Side side)
+    : targets_(count(targets)), points_(targets), on_surface_(those_on_surface(services)) {
+  if (count(on_surface_) == 0) return;
+  std::vector<Array<Ball>> balls;
+  for (double const sign : signs_of(side))
+    balls.push_back(room_beside(field, locator, gather(targets, on_surface_),
+                                gather(services, on_surface_), sign));
+  sides_ = static_cast<int>(balls.size());
+  steps_ = std::min(field.degree + 2, 6);
+  points_ = with_steps(targets, on_surface_, concatenate("kqbx::cells::room", balls), steps_);
+}
+
+QuadratureGoal NormalSteps::tightened(QuadratureGoal goal) const {
+  goal.tolerance = std::max(std::ldexp(goal.tolerance, -steps_), 1e-15);
+  return goal;
+}
+
+Table NormalSteps::limits(Table const& sums, int first) const {
+  return steps_ == 0 ? sums : extrapolated(sums, targets_, on_surface_, sides_, steps_, first);
+}
+
 // A gradient on the surface would be a hypersingular integral, so it is extrapolated along the
 // normal instead.
 CellSums sum_layers(LayersOnCells const& field, SurfaceLocator const& locator,
                     Points const& targets, Array<Service> const& services, Side side,
                     Quantity quantity) {
   CellSetting const& setting = field.setting;
-  Indices const on_surface = those_on_surface(services);
-  std::vector<double> const signs = signs_of(side);
-  std::vector<Array<Ball>> balls;
-  for (double const sign : signs) {
-    if (quantity != Quantity::value && count(on_surface) > 0)
-      balls.push_back(room_beside(field, locator, gather(targets, on_surface),
-                                  gather(services, on_surface), sign));
-  }
-  int const steps = std::min(field.degree + 2, 6);
-  Points const points =
-      with_steps(targets, on_surface, concatenate("kqbx::cells::room", balls), steps);
-
-  QuadratureGoal goal = setting.goal(field.layers.degree(), quantity);
-  if (!balls.empty()) goal.tolerance = std::max(std::ldexp(goal.tolerance, -steps), 1e-15);
-  CellPotential potential(setting, field.mesh, goal, points);
+  NormalSteps const steps = quantity == Quantity::value
+                                ? NormalSteps(targets)
+                                : NormalSteps(field, locator, targets, services, side);
+  Points const& points = steps.points();
+  CellPotential potential(setting, field.mesh,
+                          steps.tightened(setting.goal(field.layers.degree(), quantity)), points);
   Table const part("kqbx::potential", potential.own_targets().size(), components_of(quantity));
   potential.add(field.layers, {}, part);
   auto const sums = uninitialized<Table>("kqbx::potential", count(points), part.extent(1));
   for (Index k = 0; k < components_of(quantity); ++k)
     Kokkos::deep_copy(column(sums, k), gather_all(setting.ranks, column(part, k)));
 
-  Table const values = balls.empty() ? sums
-                                     : extrapolated(sums, count(targets), on_surface,
-                                                    static_cast<int>(signs.size()), steps);
-  add_jumps(field, targets, services, on_surface, signs, values);
+  Table const values = steps.limits(sums, 1);
+  add_jumps(field, targets, services, those_on_surface(services), signs_of(side), values);
   return {values, potential.size(), potential.fmm_parameters()};
 }
 

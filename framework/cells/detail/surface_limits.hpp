@@ -14,6 +14,31 @@ struct LayersOnCells {
   int degree = 0;  // of the discretization, which the error of a limit falls with
 };
 
+/// Points beside the targets on the surface, from whose values those targets' limits follow.
+class NormalSteps {
+public:
+  /// None are needed.
+  explicit NormalSteps(Points const& targets) : targets_(count(targets)), points_(targets) {}
+  /// The field's layers do not matter.
+  NormalSteps(LayersOnCells const& field, SurfaceLocator const& locator, Points const& targets,
+              Array<Service> const& services, Side side);
+
+  /// The targets, and then the others.
+  Points const& points() const { return points_; }
+  /// Extrapolation magnifies the errors of the quadrature.
+  QuadratureGoal tightened(QuadratureGoal goal) const;
+  /// The targets' rows of values at points(). On the surface, the columns from `first` on are
+  /// limits.
+  Table limits(Table const& sums, int first) const;
+
+private:
+  Index targets_;
+  Points points_;
+  Indices on_surface_;
+  int sides_ = 0;
+  int steps_ = 0;
+};
+
 struct CellSums {
   Table values; // [target][column], on all ranks
   PlanSize size;

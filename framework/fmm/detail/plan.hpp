@@ -8,6 +8,8 @@ namespace kqbx::detail {
 
 struct FmmPlan {
   std::shared_ptr<Kernel const> kernel;
+  Kernel const* carrier = nullptr; // whose expansions it has: the kernel itself, if that is scalar
+  Vec3 origin;                     // of a vector kernel's moments
   Communicator ranks;
   FmmParameters parameters;
   Index box_count = 0;

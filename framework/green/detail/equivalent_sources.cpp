@@ -119,7 +119,7 @@ Rows values_at_checks(Kernel const& kernel, Spheres const& spheres, Sources cons
                       SourceBatch const& batch, Csr<Index> const& outputs, Points const& centres,
                       Temporaries& room) {
   Index const n = count(spheres.checks);
-  int const parts = parts_of(kernel.traits().scalar);
+  int const parts = kernel.traits().strength_width();
   Points const checks = placed(spheres.checks, centres, outputs.entries, room);
   auto const tasks = room.uninitialized<Array<Task>>("kqbx::green::tasks", count(batch.tasks));
   for_each(
@@ -188,14 +188,15 @@ ShiftGroups group_by_shift(Expansions const& from, ExpansionBatch const& batch,
 
 } // namespace
 
-EquivalentSources::EquivalentSources(Scalar scalar, Pde const& pde)
+EquivalentSources::EquivalentSources(Scalar scalar, Pde const& pde, Components const& components)
     : spheres_(std::make_unique<SphereCache>()) {
   traits_.scalar = scalar;
   traits_.wavenumber = pde.wavenumber;
   traits_.conormal = pde.conormal;
   traits_.constants_solve = pde.constants_solve.value_or(pde.wavenumber == 0.0);
   traits_.has_entries = true;
-  traits_.has_blocks = true;
+  traits_.components = components;
+  traits_.has_blocks = !traits_.is_vector();
   // Dense translations grow with the fourth power of the order, so large boxes do not pay.
   traits_.max_box_radius = 3 / std::abs(pde.wavenumber.real());
   validate(traits_); // A program may call kernel_from_green() itself, and so bypass the registry.
@@ -205,7 +206,7 @@ EquivalentSources::~EquivalentSources() = default;
 
 // Fitted to the operator benchmarks in bench/.
 UnitCosts EquivalentSources::costs(int qbx_order, int fmm_order) const {
-  double const parts = parts_of(traits_.scalar);
+  double const parts = traits_.strength_width();
   double const charges = charge_count(traits_, fmm_order);
   double const point_pair = parts * (traits_.wavenumber == 0.0 ? 24 : 60);
   double const centre_pair = point_pair * (2 + 0.6 * qbx_order);
@@ -235,7 +236,7 @@ int EquivalentSources::expansion_order(int fmm_order, ExpansionShape const& shap
 }
 
 Index EquivalentSources::expansion_length(int order) const {
-  return parts_of(traits_.scalar) * charge_count(traits_, order);
+  return traits_.strength_width() * charge_count(traits_, order);
 }
 
 void EquivalentSources::form(Exec const& /*space*/, Sources const& sources,

@@ -15,7 +15,7 @@ class SphereCache;
 /// All of a Kernel but `direct` and `entries`, from those two.
 class EquivalentSources : public Kernel {
 public:
-  EquivalentSources(Scalar scalar, Pde const& pde);
+  EquivalentSources(Scalar scalar, Pde const& pde, Components const& components = {});
   ~EquivalentSources() override;
 
   KernelTraits traits() const override { return traits_; }

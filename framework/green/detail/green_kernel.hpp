@@ -49,11 +49,6 @@ KOKKOS_FORCEINLINE_FUNCTION void unit_fields(Green const& green, Vector3<T> cons
   }
 }
 
-template <class T>
-KOKKOS_FORCEINLINE_FUNCTION Vector3<Dual<T>> along_axis(Vector3<T> const& r, int axis) {
-  return {{r.x, axis == 0 ? 1.0 : 0.0}, {r.y, axis == 1 ? 1.0 : 0.0}, {r.z, axis == 2 ? 1.0 : 0.0}};
-}
-
 template <class Green, Layers layers, Quantity quantity> struct GreenPairs {
   using Chunk = SourceChunk<scalar_of<Green>, layers>;
   static constexpr int parts = Chunk::parts;

@@ -276,4 +276,9 @@ private:
   }
 };
 
+template <class T>
+KOKKOS_FORCEINLINE_FUNCTION Vector3<Dual<T>> along_axis(Vector3<T> const& r, int axis) {
+  return {{r.x, axis == 0 ? 1.0 : 0.0}, {r.y, axis == 1 ? 1.0 : 0.0}, {r.z, axis == 2 ? 1.0 : 0.0}};
+}
+
 } // namespace kqbx::detail

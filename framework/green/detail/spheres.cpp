@@ -61,6 +61,30 @@ double undamped_size(Kernel const& kernel, double distance) {
          distance;
 }
 
+/// The components of a tensor have different units. These factors make its blocks about 1.
+struct BlockScales {
+  Eigen::VectorXd rows, columns;
+
+  BlockScales(DenseMatrix const& matrix, int components)
+      : rows(Eigen::VectorXd::Ones(matrix.rows())), columns(Eigen::VectorXd::Ones(matrix.cols())) {
+    if (components == 1) return;
+    Eigen::Index const height = matrix.rows() / components;
+    Eigen::Index const width = matrix.cols() / components;
+    auto const inverse_size = [](DenseMatrix const& block) {
+      return 1 / (block.cwiseAbs().maxCoeff() + 1e-200);
+    };
+    for (int k = 0; k < components; ++k)
+      columns.segment(k * width, width) *=
+          inverse_size(matrix.block(0, k * width, 3 * height, width));
+    for (int k = 0; k < components; ++k)
+      rows.segment(k * height, height) *=
+          inverse_size(matrix.middleRows(k * height, height) * columns.asDiagonal());
+  }
+  DenseMatrix of(DenseMatrix const& matrix) const {
+    return rows.asDiagonal() * matrix * columns.asDiagonal();
+  }
+};
+
 double fit_error(Kernel const& kernel, ExpansionShape const& shape, Spheres const& spheres,
                  DenseMatrix const& project, DenseMatrix const& solve) {
   bool const is_local = shape.kind == ExpansionKind::local;
@@ -74,8 +98,10 @@ double fit_error(Kernel const& kernel, ExpansionShape const& shape, Spheres cons
   Points const targets = sphere_points(kernel.traits(), 120, radius, 0x1p-30 * radius, 2);
   DenseMatrix const charges =
       solve * DenseMatrix(project * field_matrix(kernel, sources, spheres.checks));
-  DenseMatrix const errors = field_matrix(kernel, spheres.charges, targets) * charges -
-                             field_matrix(kernel, sources, targets);
+  DenseMatrix const exact = field_matrix(kernel, sources, targets);
+  DenseMatrix const errors = field_matrix(kernel, spheres.charges, targets) * charges - exact;
+  if (KernelTraits const traits = kernel.traits(); traits.is_vector() && errors.allFinite())
+    return BlockScales(exact, traits.components.strength).of(errors).cwiseAbs().maxCoeff() / 10;
   double const gap = is_local ? local_use(shape) - radius : radius - sqrt3 * shape.radius;
   return errors.allFinite() ? errors.cwiseAbs().maxCoeff() / undamped_size(kernel, gap) : infinity;
 }
@@ -108,20 +134,22 @@ Spheres make_spheres(Kernel const& kernel, ExpansionShape const& shape, int orde
                      3 * shape.radius);
   // A field that has decayed to nothing needs no charges.
   double const size = matrix.cwiseAbs().maxCoeff();
-  bool const vanishes = size <= 1e-100 * undamped_size(kernel, shape.radius);
+  bool const vanishes = !traits.is_vector() && size <= 1e-100 * undamped_size(kernel, shape.radius);
   Eigen::Index const n = matrix.cols();
   DenseMatrix project = DenseMatrix::Zero(n, matrix.rows());
   DenseMatrix solve = DenseMatrix::Zero(n, n);
   if (!vanishes) {
-    Eigen::ColPivHouseholderQR<DenseMatrix> qr(matrix / size);
+    BlockScales const scales(matrix / size, traits.components.strength);
+    Eigen::ColPivHouseholderQR<DenseMatrix> qr(scales.of(matrix / size));
     Eigen::Index const rank = qr.setThreshold(1e-15).rank();
     DenseMatrix q = DenseMatrix::Identity(matrix.rows(), rank);
     q.applyOnTheLeft(qr.householderQ());
-    project.topRows(rank) = q.transpose() / size;
+    project.topRows(rank) = q.transpose() * scales.rows.asDiagonal() / size;
     DenseMatrix inverse = DenseMatrix::Identity(rank, rank);
     qr.matrixQR().topLeftCorner(rank, rank).triangularView<Eigen::Upper>().solveInPlace(inverse);
     for (Eigen::Index i = 0; i < rank; ++i)
       solve.row(qr.colsPermutation().indices()(i)).head(rank) = inverse.row(i);
+    solve = scales.columns.asDiagonal() * solve;
   }
   s.project = transposed("kqbx::green::project", project);
   s.solve = transposed("kqbx::green::solve", solve);
@@ -145,23 +173,25 @@ Centres mirrored_centres(Points const& points, Temporaries& room) {
   return centres;
 }
 
-/// Unit charges at -(points(i) + shifts(s)), shift after shift: real ones, and then imaginary ones.
+/// Unit charges at -(points(i) + shifts(s)), shift after shift: for each part of a strength in
+/// turn.
 std::vector<Sources> mirrored_charges(Points const& points, Array<Vec3> const& shifts, int parts,
                                       Temporaries& room) {
   Index const n = count(points);
   Index const all = n * count(shifts);
   auto const positions = room.uninitialized<Points>("kqbx::green::mirrored_checks", all);
-  // Of the columns 0, 1, 0, the last two are a real unit and the first two an imaginary one.
-  auto const units = room.uninitialized<Columns>("kqbx::green::units", all, 3);
+  // Only the middle column has ones, so each run of `parts` columns is a unit of another part.
+  auto const units = room.uninitialized<Columns>("kqbx::green::units", all, 2 * parts - 1);
   for_each(
       "kqbx::green::mirror", all, KOKKOS_LAMBDA(Index i) {
         set_point(positions, i, -1.0 * (point(points, i % n) + shifts(i / n)));
-        for (int k = 0; k < 3; ++k) units(i, k) = k % 2;
+        for (int k = 0; k < 2 * parts - 1; ++k) units(i, k) = k == parts - 1 ? 1 : 0;
       });
   std::vector<Sources> sources;
   sources.reserve(parts);
   for (int part = 0; part < parts; ++part)
-    sources.push_back({positions, Columns(units.data() + (1 - part) * all, all, parts), {}, {}});
+    sources.push_back(
+        {positions, Columns(units.data() + (parts - 1 - part) * all, all, parts), {}, {}});
   return sources;
 }
 
@@ -191,7 +221,7 @@ double series_error(ExpansionShape const& shape, int order) {
 FieldMatrices::FieldMatrices(Kernel const& kernel, Points const& from, Points const& to,
                              Array<Vec3> const& shifts, Temporaries& room)
     : kernel_(kernel), values_(count(to)), centres_(mirrored_centres(from, room)),
-      sources_(mirrored_charges(to, shifts, parts_of(kernel.traits().scalar), room)),
+      sources_(mirrored_charges(to, shifts, kernel.traits().strength_width(), room)),
       rows_(entry_rows(count(shifts), count(from), values_, room)),
       matrix_(room.uninitialized<Rows>("kqbx::green::matrix", sources_.size() * count(from),
                                        sources_.size() * values_)) {}

@@ -1,7 +1,10 @@
+#include <kqbx/core/detail/text.hpp>
 #include <kqbx/geometry/triangle.hpp>
 #include <kqbx/io/detail/vtu_file.hpp>
 
 #include <fmt/format.h>
+
+#include <algorithm>
 
 namespace kqbx::detail {
 namespace {
@@ -14,6 +17,33 @@ std::string field_data(VtuNotes const& notes) {
                        escape_markup(name), numbers.size(), fmt::join(numbers, " "));
   }
   return xml.empty() ? xml : "<FieldData>\n" + xml + "</FieldData>\n";
+}
+
+/// Each with the places of its columns in a row, which begins with x, y and z.
+std::vector<std::pair<std::string, std::vector<std::size_t>>>
+arrays_of(std::vector<std::string> const& names) {
+  std::vector<std::pair<std::string, std::vector<std::size_t>>> arrays;
+  std::vector<bool> is_taken(names.size());
+  for (std::size_t first = 0; first < names.size(); ++first) {
+    if (is_taken[first]) continue;
+    auto& array = arrays.emplace_back(names[first], std::vector{3 + first});
+    std::size_t const mark = names[first].rfind("_x");
+    if (mark == std::string::npos) continue;
+    bool const is_tensor = names[first][mark + 2] == 'x';
+    std::string const stem = names[first].substr(0, mark);
+    std::string const ending = names[first].substr(mark + (is_tensor ? 3 : 2));
+    std::vector<std::size_t> columns;
+    for (std::string_view const axes : split_at(is_tensor ? "xx yy zz xy yz xz" : "x y z", ' '))
+      columns.push_back(
+          3 + std::find(names.begin(), names.end(), fmt::format("{}_{}{}", stem, axes, ending)) -
+          names.begin());
+    if (std::count(columns.begin(), columns.end(), 3 + names.size()) > 0 ||
+        *std::min_element(columns.begin(), columns.end()) != 3 + first)
+      continue;
+    for (std::size_t const column : columns) is_taken[column - 3] = true;
+    array = {stem + ending, columns};
+  }
+  return arrays;
 }
 
 } // namespace
@@ -66,7 +96,7 @@ template <class T, class Entry> void VtuFile::write_array(Offset size, Entry con
 
 VtuFile::VtuFile(std::filesystem::path const& path, Offset points, VtuCells const& cells,
                  std::vector<std::string> const& names, VtuNotes const& notes)
-    : file_(path) {
+    : file_(path), columns_{{0, 1, 2}}, width_(3 + names.size()) {
   std::size_t end = 0;
   std::vector<std::size_t> starts;
   auto const declare = [&](std::string_view type, std::string_view name, int components,
@@ -91,7 +121,10 @@ VtuFile::VtuFile(std::filesystem::path const& path, Offset points, VtuCells cons
     xml += "<CellData>\n" + declare("Int32", "part", 1, 4 * cells.size) + "</CellData>\n";
   starts.clear();
   xml += "<Points>\n" + declare("Float64", "Points", 3, 24 * points) + "</Points>\n<PointData>\n";
-  for (std::string const& name : names) xml += declare("Float64", name, 1, 8 * points);
+  for (auto const& [name, columns] : arrays_of(names)) {
+    auto const size = static_cast<int>(columns_.emplace_back(columns).size());
+    xml += declare("Float64", name, size, 8 * points * size);
+  }
   xml += "</PointData>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_";
 
   file_.write(xml);
@@ -104,7 +137,8 @@ VtuFile::VtuFile(std::filesystem::path const& path, Offset points, VtuCells cons
     write_array<std::int32_t>(cells.size, [&](Offset i) { return notes.parts[i]; });
   for (std::size_t const start : starts) {
     file_.seek(xml.size() + start);
-    file_.write(bytes_of(std::array<Offset, 1>{(cursors_.empty() ? 24 : 8) * points}));
+    file_.write(bytes_of(
+        std::array<Offset, 1>{8 * points * static_cast<Offset>(columns_[cursors_.size()].size())}));
     cursors_.push_back(xml.size() + start + sizeof(std::uint64_t));
   }
   file_.seek(xml.size() + end);
@@ -112,12 +146,10 @@ VtuFile::VtuFile(std::filesystem::path const& path, Offset points, VtuCells cons
 }
 
 void VtuFile::append(std::vector<double> const& rows) {
-  std::size_t const width = cursors_.size() + 2;
   for (std::size_t array = 0; array < cursors_.size(); ++array) {
     std::vector<double> values;
-    for (std::size_t row = 0; row < rows.size(); row += width) {
-      for (std::size_t c = array == 0 ? 0 : array + 2; c <= array + 2; ++c)
-        values.push_back(rows[row + c]);
+    for (std::size_t row = 0; row < rows.size(); row += width_) {
+      for (std::size_t const c : columns_[array]) values.push_back(rows[row + c]);
     }
     file_.seek(cursors_[array]);
     file_.write(bytes_of(values));

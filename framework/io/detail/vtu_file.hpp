@@ -27,6 +27,7 @@ struct VtuNotes {
   std::vector<std::pair<std::string, std::vector<std::int64_t>>> fields;
 };
 
+/// Columns such as u_x, u_y and u_z become one array u, and six from u_xx on a symmetric tensor.
 class VtuFile {
 public:
   VtuFile(std::filesystem::path const& path, Offset points, VtuCells const& cells,
@@ -40,6 +41,9 @@ private:
   template <class T, class Entry> void write_array(Offset size, Entry const& entry);
 
   AtomicFile file_;
+  std::vector<std::vector<std::size_t>>
+      columns_; // [array], its places in a row; the points come first
+  std::size_t width_;
   std::vector<std::size_t> cursors_; // where the points go on, and where each named array does
 };
 

@@ -9,6 +9,13 @@ Table columns_of(Table const& table, Range columns) {
                          Kokkos::pair<Index, Index>(columns.begin, columns.end));
 }
 
+std::vector<Values> columns_in(Table const& table) {
+  std::vector<Values> columns(table.extent(1));
+  for (std::size_t k = 0; k < columns.size(); ++k)
+    columns[k] = column(table, static_cast<Index>(k));
+  return columns;
+}
+
 Table copy_of(Table const& table) {
   auto copy = uninitialized<Table>("kqbx::table", count(table), table.extent(1));
   Kokkos::deep_copy(copy, table);

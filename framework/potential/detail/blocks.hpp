@@ -10,6 +10,8 @@ inline constexpr std::size_t fewest_in_block = 3;
 
 /// Shares the table's memory.
 Table columns_of(Table const& table, Range columns);
+/// They share its memory too.
+std::vector<Values> columns_in(Table const& table);
 Table copy_of(Table const& table);
 /// A table of these columns, which are equally long.
 Table side_by_side(std::vector<Values> const& columns);

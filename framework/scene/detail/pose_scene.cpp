@@ -39,18 +39,6 @@ MergedPolygons polygons_of_scene(Job const& job, Layout const& layout,
   return result;
 }
 
-/// On a few curved elements, cutting cells of a low degree costs more than starting higher. The
-/// flux at a node magnifies the errors of the quadrature, as a gradient does.
-CellLevel first_level_of_scene(Job job, std::vector<Polygon> const& polygons) {
-  double const tolerance = job.tolerance();
-  if (std::any_of(polygons.begin(), polygons.end(), [](Polygon const& p) { return p.degree > 1; }))
-    job.options.accuracy.tolerance = std::min(tolerance, 1e-4);
-  CellLevel level = level_on_polygons(job, polygons);
-  level.tolerance =
-      job.goals.results().count(Result::surface_fluxes) > 0 ? tolerance / 100 : tolerance;
-  return level;
-}
-
 void require_unique_solution(Scene const& scene, SceneProblem const& problem) {
   for (Island const& island : problem.islands) {
     ScenePiece const* floating = nullptr;
@@ -133,6 +121,9 @@ double magnification(SceneProblem const& problem) {
 PosedScene pose_scene(Job job, Scene const& scene, std::vector<Excitation> const& excitations) {
   Stage const timer(job.monitor, "stage1");
   timer.progress(0);
+  for (Medium const& medium : scene.media) {
+    if (medium.kernel) require_scalar(*medium.kernel, "a scene");
+  }
   Surface const& given = scene.geometry.surface;
   if (static_cast<Index>(scene.geometry.topology.component_of.size()) != given.size())
     throw InputError("the geometry's topology has {} elements, but its surface has {}",
@@ -153,7 +144,9 @@ PosedScene pose_scene(Job job, Scene const& scene, std::vector<Excitation> const
     data.push_back(data_on_layout(scene, surface, layout, excitation, job));
   MergedPolygons const polygons = polygons_of_scene(job, layout, data);
   timer.progress(0.5);
-  CellLevel level = first_level_of_scene(job, polygons.polygons);
+  CellLevel level = level_on_polygons(job, polygons.polygons, CurvedStart::higher);
+  // The flux at a node magnifies the errors of the quadrature, as a gradient does.
+  if (job.goals.results().count(Result::surface_fluxes) > 0) level.tolerance /= 100;
   auto const problem = std::make_shared<SceneProblem>(
       make_scene_problem(job, layout, level.mesh(), surface.departure + polygons.departure));
   require_unique_solution(scene, *problem);

@@ -42,13 +42,6 @@ void add_constants(Array<RowSplit> const& splits, Values const& rows, Values con
       });
 }
 
-void scatter_by_cell(Values const& from, Indices const& cells, Values const& to) {
-  Index const n = count(from) / count(cells);
-  for_each(
-      "kqbx::scene::scatter", count(from),
-      KOKKOS_LAMBDA(Index i) { to(cells(i / n) * n + i % n) = from(i); });
-}
-
 struct PieceSplit {
   RowSplit split;
   Index space = -1; // whose blocks it is in
@@ -121,19 +114,11 @@ ScenePreconditioner::ScenePreconditioner(SceneProblem const& problem, CellLevel 
 void ScenePreconditioner::add_blocks(Index s, Layer layer, std::vector<Index> const& cells,
                                      CellLevel const& level) {
   Space const& space = problem_.layout.spaces[s];
-  CellSetting const& setting = system_.space(s).setting();
-  Indices const numbers = to_array("kqbx::scene::cells", cells);
-  CellMesh const mesh = some_cells(level.mesh(), numbers);
   LayerSpace const unknown{
       layer, {layer == Layer::single_layer ? Basis::flux : Basis::trace, level.degree}};
-  Nodes const nodes = nodes_of(mesh, unknown.space);
-  Range const own = setting.ranks.part_of(nodes.size());
-  Points const targets = gather(nodes.positions, iota(own));
-  QuadratureGoal const goal = setting.goal(level.degree, Quantity::value);
-  blocks_.push_back(
-      {layer, numbers, nodes.size(), own,
-       NodeBlocks(setting, {mesh, targets, cells_near(mesh, targets, near_reach(goal)), goal, {}},
-                  own, unknown, nodes, space.jump, -space.sign * space.jump / 2)});
+  blocks_.push_back({layer,
+                     {system_.space(s).setting(), level.mesh(), cells, unknown, space.jump,
+                      -space.sign * space.jump / 2}});
 }
 
 std::vector<SceneState> ScenePreconditioner::apply(Table const& rows) const {
@@ -148,18 +133,10 @@ std::vector<SceneState> ScenePreconditioner::apply(Table const& rows) const {
                states.emplace_back(system_.make_state()));
   }
   for (Blocks const& blocks : blocks_) {
-    auto const all = blocks.layer == Layer::single_layer ? &SceneState::flux : &SceneState::trace;
-    auto const gathered = uninitialized<Values>("kqbx::scene::given", blocks.nodes);
-    auto const given = uninitialized<Table>("kqbx::scene::given", blocks.own.size(), n);
-    auto const found = uninitialized<Table>("kqbx::scene::found", blocks.own.size(), n);
-    for (Index k = 0; k < n; ++k) {
-      gather_by_cell(states[k].*all, blocks.cells, gathered);
-      Kokkos::deep_copy(column(given, k), slice(gathered, blocks.own.begin, blocks.own.end));
-    }
-    blocks.inverse.apply(given, found);
+    std::vector<Values> vectors(n);
     for (Index k = 0; k < n; ++k)
-      scatter_by_cell(gather_all(problem_.job.ranks(), column(found, k)), blocks.cells,
-                      states[k].*all);
+      vectors[k] = blocks.layer == Layer::single_layer ? states[k].flux : states[k].trace;
+    blocks.inverse.apply(vectors);
   }
   for (Index k = 0; k < n; ++k) {
     add_constants(splits_, column(rows, k), column(means, k), system_.factors(), states[k]);

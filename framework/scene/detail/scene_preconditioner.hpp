@@ -5,7 +5,6 @@
 // where the flux is given.
 #pragma once
 
-#include <kqbx/cells/detail/node_blocks.hpp>
 #include <kqbx/scene/detail/scene_system.hpp>
 
 namespace kqbx::detail {
@@ -36,10 +35,7 @@ private:
   /// The inverse of one layer on some cells of one space.
   struct Blocks {
     Layer layer;
-    Indices cells;
-    Index nodes;
-    Range own; // of those
-    NodeBlocks inverse;
+    SubsetBlocks inverse;
   };
   void add_blocks(Index space, Layer layer, std::vector<Index> const& cells,
                   CellLevel const& level);

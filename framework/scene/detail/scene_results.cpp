@@ -206,6 +206,7 @@ std::vector<Totals> totals_of(SceneField const& field) {
     case Result::powers:
       all.push_back(totals_by_part(Asked::powers, sums(), &PartResult::power));
       break;
+    case Result::forces: throw InputError("only a kernel with several components has forces");
     case Result::energy: all.push_back(energy_of(field)); break;
     case Result::surface_fluxes:
       all.push_back({Asked::normal_derivatives,

@@ -7,13 +7,6 @@
 namespace kqbx::detail {
 namespace {
 
-Reals factors_of_flux(CellMesh const& mesh, CellSpace const& space) {
-  auto const points = node_points(mesh, space, {0, mesh.size()});
-  return generate<double>(
-      "kqbx::scene::factors", count(points),
-      KOKKOS_LAMBDA(Index i) { return space.factor(mesh, points(i)); });
-}
-
 bool is_closed_space(Layout const& layout, Index s) {
   Space const& space = layout.spaces[s];
   bool has_free_trace = false;
@@ -77,7 +70,7 @@ void write_balances(Values const& of_spaces, Values const& of_cells, Values cons
 SceneSystem::SceneSystem(SceneProblem const& problem, CellLevel const& level, int vectors)
     : problem_(problem), level_(level),
       nodes_(part_nodes(problem, level.mesh(), {Basis::trace, level.degree})),
-      factors_(factors_of_flux(level.mesh(), {Basis::flux, level.degree})),
+      factors_(basis_factors(level.mesh(), {Basis::flux, level.degree})),
       to_modes_(chebyshev_table(level.degree)) {
   Job const& job = problem.job;
   Index const n = nodes_.nodes.size();

@@ -25,19 +25,6 @@ void write_layer(CellFunction const& from, Layer layer, Indices const& cells,
 
 } // namespace
 
-CellMesh some_cells(CellMesh mesh, Indices const& cells) {
-  mesh.cells = gather(mesh.cells, cells);
-  mesh.boxes = gather(mesh.boxes, cells);
-  return mesh;
-}
-
-void gather_by_cell(Values const& from, Indices const& cells, Values const& to) {
-  Index const n = count(to) / count(cells);
-  for_each(
-      "kqbx::scene::gather", count(to),
-      KOKKOS_LAMBDA(Index i) { to(i) = from(cells(i / n) * n + i % n); });
-}
-
 SpaceCells::SpaceCells(Layout const& layout, Index s, CellMesh const& all) {
   Space const& space = layout.spaces[s];
   bool const is_static = space.is_static();

@@ -5,6 +5,7 @@
 // of that is known. Otherwise a high contrast would magnify its error.
 #pragma once
 
+#include <kqbx/cells/detail/subset_blocks.hpp>
 #include <kqbx/potential/detail/group_means.hpp>
 #include <kqbx/scene/detail/scene_problem.hpp>
 
@@ -15,10 +16,6 @@ struct Cauchy {
   CellFunction trace; // u
   CellFunction flux;  // the coefficient times du/dn; on a screen, its jump
 };
-
-CellMesh some_cells(CellMesh mesh, Indices const& cells);
-/// `from` has equally many entries for each of all cells, and `to` as many for each of `cells`.
-void gather_by_cell(Values const& from, Indices const& cells, Values const& to);
 
 class SpaceCells {
 public:

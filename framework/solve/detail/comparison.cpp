@@ -26,7 +26,9 @@ void record(Difference& d, DiscreteField const& field, Sampled const& result,
   auto const theirs = on_host(other.values);
   std::vector<bool> counts(points.size(), true);
   for (Index const t : to_vector(result.outside)) counts[t] = false;
-  Range const columns = d.asked == Asked::gradients ? Range{1, 4} : Range{0, 1};
+  Range const columns = d.asked == Asked::gradients
+                            ? Range{field.value_columns(), static_cast<Index>(ours.extent(1))}
+                            : Range{0, field.value_columns()};
   for (Index t = 0; t < count(result.targets); ++t) {
     if (!counts[t]) continue;
     double change = 0;

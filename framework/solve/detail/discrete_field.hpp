@@ -35,7 +35,10 @@ enum class Asked {
   charges,
   means,
   powers,
-  energy
+  energy,
+  forces,
+  motions,
+  boundary_data
 };
 
 /// Numbers that a field computes for a Result, and that are judged together.
@@ -67,6 +70,8 @@ public:
   virtual FieldFacts facts() const = 0;
   virtual Formulation const& formulation() const = 0;
 
+  /// How many of a Sampled's columns are values. Any others are derivatives.
+  virtual Index value_columns() const { return 1; }
   virtual Sampled at(Points const& targets, Output output) const = 0;
   /// The triangles at whose nodes values are written if no targets are named.
   virtual Stage1 const& triangles() const = 0;

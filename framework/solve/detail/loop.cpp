@@ -1,3 +1,4 @@
+#include <kqbx/plugin/vector_kernel.hpp>
 #include <kqbx/solve/detail/loop.hpp>
 
 namespace kqbx::detail {
@@ -68,6 +69,7 @@ Values SolvedProblem::far_field(Points const& directions) const {
 }
 
 SolvedProblem run_job(Job const& job) {
+  require_scalar(*job.kernel, "a problem that is not posed by solve_vector or evaluate_vector");
   require_between("the tolerance (--tol)", job.tolerance(), least_tolerance, 0.5);
   if (choose_method(job) == MethodKind::qbx) return run_method(job, *make_qbx_method(job)).at(0);
   return run_on_shape(job, job.geometry.surface,

@@ -10,8 +10,8 @@ Partition::Partition(Points positions, Reals radii, TreeParameters const& parame
 
 Array<BucketCounts> Partition::classify(Boxes const& boxes, Array<Range> const& ranges) {
   constexpr Index chunk_size = on_gpu ? 128 : 4096;
-  chunks_ = build_csr<Chunk>(
-      "kqbx::tree::chunks", count(boxes), KOKKOS_LAMBDA(Index b, RowWriter<Chunk> & row) {
+  chunks_ = build_csr<ParticleChunk>(
+      "kqbx::tree::chunks", count(boxes), KOKKOS_LAMBDA(Index b, RowWriter<ParticleChunk> & row) {
         for (Index i = ranges(b).begin; i < ranges(b).end;) {
           Index const size = math::min(ranges(b).end - i, Index{chunk_size});
           row.add({b, {i, i + size}});
@@ -30,7 +30,7 @@ Array<BucketCounts> Partition::classify(Boxes const& boxes, Array<Range> const& 
   auto const destinations = destinations_;
   for_each_uneven(
       "kqbx::tree::classify", count(chunks.entries), KOKKOS_LAMBDA(Index c) {
-        Chunk const chunk = chunks.entries(c);
+        ParticleChunk const chunk = chunks.entries(c);
         Box const box = boxes(chunk.box);
         double const reach = parameters.confinement_radius(box.radius / 2);
         BucketCounts counts{};

@@ -20,7 +20,7 @@ KOKKOS_INLINE_FUNCTION Vec3 octant_centre(Box const& box, int octant) {
 }
 
 /// Boxes are cut into chunks, so that even the root is sorted in parallel.
-struct Chunk {
+struct ParticleChunk {
   Index box = 0;
   Range particles;
 };
@@ -46,7 +46,7 @@ private:
   Indices spare_;
   Array<std::uint8_t> buckets_;
 
-  Csr<Chunk> chunks_;
+  Csr<ParticleChunk> chunks_;
   Array<BucketCounts> destinations_; // [chunk], where its particles of each bucket go
 };
 

@@ -1,4 +1,5 @@
 #include <kqbx/core/detail/collectives.hpp>
+#include <kqbx/potential/detail/blocks.hpp>
 #include <kqbx/solve/detail/direct/block_iteration.hpp>
 
 #include <algorithm>
@@ -53,9 +54,7 @@ Table BlockIteration::whole_unweighted(std::vector<Values> const& parts) const {
 }
 
 Table BlockIteration::apply(Table const& x) const {
-  std::vector<Values> parts(x.extent(1));
-  for (std::size_t k = 0; k < parts.size(); ++k) parts[k] = column(x, static_cast<Index>(k));
-  return own_weighted(apply_(whole_unweighted(parts)));
+  return own_weighted(apply_(whole_unweighted(columns_in(x))));
 }
 
 BlockIteration::Steps BlockIteration::solve(Table const& rhs, Table const& left,

@@ -235,10 +235,16 @@ bool is_scan(Geometry const& geometry) {
          geometry.topology.boundary_edges.count == 0;
 }
 
-CellLevel level_on_polygons(Job const& job, std::vector<Polygon> const& polygons) {
+CellLevel level_on_polygons(Job const& job, std::vector<Polygon> const& polygons,
+                            CurvedStart start) {
   CellLevel level{{}, 0, job.tolerance()};
   std::vector<TileOutline> tiles = tiles_of(polygons, Grading::towards_edges);
-  level.degree = first_degree(job, tiles);
+  bool const starts_higher =
+      start == CurvedStart::higher &&
+      std::any_of(polygons.begin(), polygons.end(), [](Polygon const& p) { return p.degree > 1; });
+  Job tighter = job;
+  if (starts_higher) tighter.options.accuracy.tolerance = std::min(job.tolerance(), 1e-4);
+  level.degree = first_degree(tighter, tiles);
   if (level.degree == 0) tiles = tiles_of(polygons, Grading::none);
   require_room_for_cells(job, cells_for_waves(job, tiles, level.degree),
                          finer_degree(level.degree));

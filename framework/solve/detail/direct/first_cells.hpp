@@ -19,7 +19,10 @@ CellStart first_cells(Job const& given);
 TilingWishes tiling_wishes(Job const& job, Side side);
 /// Whether the surface is so fine and smooth that there is nothing to merge or to grade.
 bool is_scan(Geometry const& geometry);
-CellLevel level_on_polygons(Job const& job, std::vector<Polygon> const& polygons);
+/// On a few curved elements, cutting cells of a low degree costs more than starting higher.
+enum class CurvedStart { usual, higher };
+CellLevel level_on_polygons(Job const& job, std::vector<Polygon> const& polygons,
+                            CurvedStart start = CurvedStart::usual);
 /// Cuts cells for the wavelength, for small bodies, and for the peaks of each of these functions.
 void settle_first_cells(CellProblem const& problem, std::vector<PointwiseData> const& pictures,
                         CellLevel& level);
