@@ -242,7 +242,9 @@ CaseResult write_vector_solution(Invocation const& call, SolveOutputs const& out
 } // namespace
 
 bool has_vector_kernel(Invocation const& call) {
-  return call.registry.make(case_of(call.arguments, 0).kernel)->traits().is_vector();
+  Arguments const& a = call.arguments;
+  bool const is_swept = a.kernel.find('{') != std::string::npos;
+  return call.registry.make(is_swept ? case_of(a, 0).kernel : a.kernel)->traits().is_vector();
 }
 
 void solve_vector_block(std::deque<Case> const& cases, LoadedGeometry const& geometry,

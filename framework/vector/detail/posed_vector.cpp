@@ -67,12 +67,20 @@ PointwiseData mixture_of(std::vector<PointwiseData> const& all) {
   return mixture;
 }
 
+/// A stress or a traction magnifies the errors that jump from place to place: those of the FMM, and
+/// the kinks between the polynomials that stand for a shape.
+double roughness_gain(Job const& job) {
+  return job.output != Output::value || job.goals.results().count(Result::surface_fluxes) > 0 ? 100
+                                                                                              : 1;
+}
+
 class VectorPoser {
 public:
   VectorPoser(Job job, VectorProblem const& problem, std::vector<VectorCondition> const& conditions)
       : job_(std::move(job)), given_(problem), equations_(checked_equations(*problem.kernel)),
         pieces_(pieces_of(problem, conditions)),
-        shape_(as_polynomials(problem.geometry, job_.shape_share * job_.tolerance())),
+        shape_(as_polynomials(problem.geometry,
+                              job_.shape_share * job_.tolerance() / roughness_gain(job_))),
         origins_(to_vector(shape_.origins)) {
     require_same(problem.geometry.surface.ranks, "surface",
                  problem.geometry.surface.elements.coefficients);
@@ -105,6 +113,8 @@ public:
     }
     MergedPolygons const polygons = first_polygons(mixture_of(pictures));
     CellLevel level = level_on_polygons(job_, polygons.polygons, CurvedStart::higher);
+    if (job_.output == Output::value)
+      level.tolerance = std::max(level.tolerance / roughness_gain(job_), least_tolerance);
     double const departure = shape_.departure + polygons.departure;
     bool const has_single =
         std::any_of(pieces_.all.begin(), pieces_.all.end(), [](VectorPiece const& p) {
@@ -323,7 +333,8 @@ VectorCondition condition_named(VectorEquations const& equations, std::string co
 
 CellSetting vector_setting(Job const& job, int degree, double tolerance) {
   CellSetting setting = setting_for(job, job.kernel, degree, tolerance);
-  ++setting.parameters.fmm.fmm_order;
+  int& order = setting.parameters.fmm.fmm_order;
+  order = std::min(order + (job.output == Output::value ? 2 : 3), max_fmm_order);
   return setting;
 }
 

@@ -51,8 +51,8 @@ struct PosedVector : CellProblem {
   double factor_of(Layer layer) const;
 };
 
-/// The values of such a kernel may be derivatives of the sums that carry it, so its FMM has an
-/// order more.
+/// The values of such a kernel may be derivatives of the sums that carry it, so its FMM has a
+/// higher order.
 CellSetting vector_setting(Job const& job, int degree, double tolerance);
 /// It throws if the drive has none.
 VectorField::Wave incident_wave_of(PosedVector const& problem, VectorDrive const& drive);
