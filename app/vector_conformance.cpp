@@ -68,18 +68,18 @@ public:
             1e-10, ""};
   }
 
+  /// The targets are so far that no source is near to them.
   Measurement far_field(Layer layer, Quantity quantity) const {
-    Sources const sources = random_sources(1500, layer);
-    Points const targets = random_points(300, 2, 0.5);
-    Fmm fmm(kernel_, sources.positions, {}, targets, {9, 12, 1, 0});
-    Sources const sorted = fmm.sort(sources);
-    Numbers const far =
-        numbers_in(fmm.apply(sorted, quantity, {0}, FieldPart::far)[0].targets.values, parts());
-    Numbers exact = numbers_in(direct_sum(*kernel_, sources, targets, quantity).values, parts());
-    Numbers const near =
-        numbers_in(fmm.apply(sorted, quantity, {0}, FieldPart::near)[0].targets.values, parts());
-    for (std::size_t i = 0; i < exact.size(); ++i) exact[i] -= near[i];
-    return {error_of(far, exact, quantity), 1e-2, "at the order 9"};
+    Sources const sources = random_sources(300, layer);
+    std::vector<Vec3> points = to_vector(random_points(60, 2, 0.5));
+    for (Vec3& x : points) x += length_ * Vec3{4, 1, 2};
+    Points const targets = to_points(points);
+    Fmm fmm(kernel_, sources.positions, {}, targets, {9, 40, 1, 0});
+    Rows const found = fmm.apply(fmm.sort(sources), quantity).targets.values;
+    return {error_of(numbers_in(found, parts()),
+                     numbers_in(direct_sum(*kernel_, sources, targets, quantity).values, parts()),
+                     quantity),
+            1e-3, "at the order 9"};
   }
 
   /// Within a sphere, for a field whose source is outside it.
@@ -171,6 +171,15 @@ private:
   double length_;
 };
 
+/// The worse of the two.
+std::function<Measurement()> for_both_layers(std::function<Measurement(Layer)> const& measure) {
+  return [measure] {
+    Measurement const single = measure(Layer::single_layer);
+    Measurement const other = measure(Layer::double_layer);
+    return single.error > other.error ? single : other;
+  };
+}
+
 } // namespace
 
 std::vector<Check> vector_checks(std::shared_ptr<Kernel const> const& kernel) {
@@ -185,19 +194,15 @@ std::vector<Check> vector_checks(std::shared_ptr<Kernel const> const& kernel) {
                       {Part::direct_to_targets, Part::boundary_data},
                       Evidence::clears_them,
                       [=] { return c.greens_formula(q); }});
-    for (Layer const layer : {Layer::single_layer, Layer::double_layer}) {
-      std::string const name = layer == Layer::single_layer ? "single layer" : "double layer";
-      if (q == Quantity::value)
-        checks.push_back({"terms of the " + name,
-                          {Part::direct_to_targets, Part::terms},
-                          Evidence::too_weak,
-                          [=] { return c.terms(layer); }});
-      checks.push_back({fmt::format("far field of the {}, {}", name, what),
-                        {Part::direct_to_targets, Part::carriers},
-                        Evidence::too_weak,
-                        [=] { return c.far_field(layer, q); }});
-    }
+    checks.push_back({"the FMM, " + what,
+                      {Part::direct_to_targets, Part::carriers},
+                      q == Quantity::value ? Evidence::clears_them : Evidence::too_weak,
+                      for_both_layers([=](Layer layer) { return c.far_field(layer, q); })});
   }
+  checks.push_back({"the terms of the matrices",
+                    {Part::direct_to_targets, Part::terms},
+                    Evidence::clears_them,
+                    for_both_layers([=](Layer layer) { return c.terms(layer); })});
   for (VectorCondition const& condition : c.equations().conditions) {
     if (condition.name == "free") continue; // Its data do not decide its field.
     checks.push_back(

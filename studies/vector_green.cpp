@@ -8,10 +8,10 @@ namespace {
 /// Green's formula from within, at points of the surface: its largest error over the largest value,
 /// and how large the two layers are beside that.
 Json vector_residual(Context const& context, Geometry const& geometry, double tolerance) {
-  Nodes const nodes = sample_nodes(geometry.surface.elements, vioreanu_rokhlin(0));
+  Nodes const nodes = sample_nodes(geometry.surface.elements, vioreanu_rokhlin(1));
   std::vector<Vec3> const all =
       geometry.surface.shape ? shape_positions(*geometry.surface.shape, geometry.surface.charts,
-                                               vioreanu_rokhlin(0).nodes)
+                                               vioreanu_rokhlin(1).nodes)
                              : to_vector(nodes.positions);
   std::vector<Vec3> points;
   double reach = 0;

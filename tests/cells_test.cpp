@@ -96,7 +96,7 @@ TEST(Cells, IntegralsOverSliversMatchClosedForms) {
 TEST(Cells, TheStoredMatrixGivesTheSums) {
   Random random(15);
   auto const g = helmholtz({2, 0.3});
-  for (auto const layer : {detail::Layer::single_layer, detail::Layer::double_layer}) {
+  for (auto const layer : {Layer::single_layer, Layer::double_layer}) {
     std::vector<Vec3> corners;
     CellMesh const mesh = detail::make_cell_mesh({}, {random_tile(random, 11, corners)});
     detail::NearZone near = all_near(mesh, to_points(targets_around(random, corners)), 1e-7, 3);
@@ -109,7 +109,7 @@ TEST(Cells, TheStoredMatrixGivesTheSums) {
     Values const products("kqbx::test", count(near.targets));
     detail::NearMatrix const matrix(near, unknown.space, g->traits().scalar);
     integrate_modes(*g, near, {unknown}, Stage(nullptr, "matrix"),
-                    [&](detail::Layer, detail::PairBatch const& batch, Rows const& integrals) {
+                    [&](Layer, detail::PairBatch const& batch, Rows const& integrals) {
                       matrix.keep(batch, integrals);
                     });
     matrix.add(to_values(modes), products);

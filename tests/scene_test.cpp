@@ -84,7 +84,7 @@ TEST(Scenes, ABlockOfDensitiesAgreesWithEachAlone) {
   for (std::string const name : {"laplace", "helmholtz:k=2"}) {
     detail::CellSetting setting{kernel(name), {}, {}, nullptr};
     setting.parameters.fmm = {4, 40, {}, 0};
-    setting.parameters.panels = PanelParameters{1e-3};
+    setting.parameters.panels = PanelParameters{8, 1e-3};
     detail::CellPotential potential(setting, mesh, setting.goal(2, Quantity::value), targets, poles,
                                     5);
     Table const together("together", count(targets), layers.size());

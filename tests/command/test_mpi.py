@@ -140,7 +140,9 @@ class Ranks(CommandTest):
             with self.subTest(problem):
                 self.kqbx("solve sphere:0*0.8", problem, common, "-o alone.csv")
                 self.on(3, "solve sphere:0*0.8", problem, common, "-o shared.csv")
-                for ours, theirs in zip(self.rows("alone.csv"), self.rows("shared.csv"), strict=True):
+                for ours, theirs in zip(
+                    self.rows("alone.csv"), self.rows("shared.csv"), strict=True
+                ):
                     rows = ([float(x) for x in row.values()] for row in (ours, theirs))
                     self.assertLess(math.dist(*rows), 1e-6)
 

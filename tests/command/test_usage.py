@@ -76,4 +76,8 @@ class Usage(CommandTest):
         sources = [path for path in (SOURCE / "framework").rglob("*") if path.is_file()]
         self.assertGreater(len(sources), 50)
         for path in sources:
-            self.assertNotRegex(path.read_text().lower(), "laplace|helmholtz|stokeslet|maxwell:|elasticity|kernels/", path)
+            self.assertNotRegex(
+                path.read_text().lower(),
+                "laplace|helmholtz|stokeslet|maxwell:|elasticity|kernels/",
+                path,
+            )

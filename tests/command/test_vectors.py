@@ -14,7 +14,11 @@ MEDIA = {"stokes:mu=3": (3, 0.5), "elasticity:mu=2,nu=0.3": (2, 0.3)}
 
 
 def entry(row, name):
-    return float(row[name]) if name in row else complex(float(row[f"{name}_re"]), float(row[f"{name}_im"]))
+    return (
+        float(row[name])
+        if name in row
+        else complex(float(row[f"{name}_re"]), float(row[f"{name}_im"]))
+    )
 
 
 class VectorTest(CommandTest):
@@ -38,17 +42,24 @@ class VectorTest(CommandTest):
         """The problem has {data} in place of the force's field."""
         force = (1, -2, 0.5)
         data = "point:" + ",".join(map(str, (*pole, *force)))
-        self.at(f"solve {problem.format(data=data)} --kernel {kernel} --gradient", targets, tolerance)
+        self.at(
+            f"solve {problem.format(data=data)} --kernel {kernel} --gradient", targets, tolerance
+        )
         for names, part in ((VELOCITY, slice(3)), (STRESS, slice(3, None))):
             self.check_columns(
-                "u.csv", names, lambda x, p=part: forms.kelvin(*MEDIA[kernel], pole, force, x)[p], tolerance
+                "u.csv",
+                names,
+                lambda x, p=part: forms.kelvin(*MEDIA[kernel], pole, force, x)[p],
+                tolerance,
             )
 
     def parts(self, *words):
         return self.summary("solve", *words)["parts"]
 
     def check_mie(self, k, tolerance):
-        self.write_rows("directions.csv", [(0, 0, -1), (0, 0, 1), (0.6, 0, 0.8), (0.48, -0.64, -0.6)])
+        self.write_rows(
+            "directions.csv", [(0, 0, -1), (0, 0, 1), (0.6, 0, 0.8), (0.48, -0.64, -0.6)]
+        )
         self.at(
             f"solve sphere:0 --kernel maxwell:k={k} --bc pec --data plane-wave:0,0,1,1,0,0 --scatter "
             "--far-field far.csv --directions directions.csv",
@@ -69,8 +80,12 @@ class Continua(VectorTest):
                     self.check_point_force(kernel, problem, (0.1, 0, 0.1), AROUND, 1e-2)
 
     def test_two_conditions_within_a_box(self):
-        problem = "box:1,1,1 --side interior --bc dirichlet --data {data} --on body:1.z+ neumann {data}"
-        self.check_point_force("stokes:mu=3", problem, (2, 1, 0.5), [(0, 0, 0), (0.2, -0.3, 0.3)], 1e-2)
+        problem = (
+            "box:1,1,1 --side interior --bc dirichlet --data {data} --on body:1.z+ neumann {data}"
+        )
+        self.check_point_force(
+            "stokes:mu=3", problem, (2, 1, 0.5), [(0, 0, 0), (0.2, -0.3, 0.3)], 1e-2
+        )
 
     def test_a_bar_in_tension(self):
         self.at(
@@ -98,7 +113,11 @@ class Continua(VectorTest):
         self.assert_close(part["force"], (0, 0, 20), 1e-3)
 
         def traction(n):
-            return (2.5 * n[1], 2.5 * n[0] + 30 / (8 * math.pi) * n[2], 5 / math.pi - 30 / (8 * math.pi) * n[1])
+            return (
+                2.5 * n[1],
+                2.5 * n[0] + 30 / (8 * math.pi) * n[2],
+                5 / math.pi - 30 / (8 * math.pi) * n[1],
+            )
 
         self.check_columns("s.csv", [f"traction_{axis}" for axis in "xyz"], traction, 1e-3)
 
@@ -119,11 +138,24 @@ class Continua(VectorTest):
 
     def test_layer_potentials_of_a_constant(self):
         for kernel in MEDIA:
-            self.at(f"eval sphere:0 --kernel {kernel} --operator D --density constant:1,2,3", [*WITHIN, (2, 0, 0)], 1e-3)
-            self.check_columns(
-                "u.csv", VELOCITY, lambda x: [v * (round(math.hypot(*x) ** 9) - 2) / 2 * (x[0] < 2) for v in (1, 2, 3)], 1e-3
+            self.at(
+                f"eval sphere:0 --kernel {kernel} --operator D --density constant:1,2,3",
+                [*WITHIN, (2, 0, 0)],
+                1e-3,
             )
-        self.at("eval sphere:0 --kernel stokes --operator S --density formula:3,0,atan2(0,1)", WITHIN, 1e-3)
+            self.check_columns(
+                "u.csv",
+                VELOCITY,
+                lambda x: [
+                    v * (round(math.hypot(*x) ** 9) - 2) / 2 * (x[0] < 2) for v in (1, 2, 3)
+                ],
+                1e-3,
+            )
+        self.at(
+            "eval sphere:0 --kernel stokes --operator S --density formula:3,0,atan2(0,1)",
+            WITHIN,
+            1e-3,
+        )
         self.check_columns("u.csv", VELOCITY, lambda _: (2, 0, 0), 1e-3)
 
     def test_a_table_of_vectors_and_a_vtu_file(self):
@@ -148,8 +180,14 @@ class Conductors(VectorTest):
         self.assert_close([self.check_mie(1, 1e-3) / math.pi], [3.6375665428517], 2e-3)
 
     def test_a_dipole_within_the_body(self):
-        self.at("solve sphere:0 --kernel maxwell:k=1 --bc pec --data dipole:0.1,0,0,1,2i,0", AROUND, 1e-2)
-        self.check_columns("u.csv", WAVE, lambda x: forms.dipole(1, (0.1, 0, 0), (1, 2j, 0), x), 1e-2)
+        self.at(
+            "solve sphere:0 --kernel maxwell:k=1 --bc pec --data dipole:0.1,0,0,1,2i,0",
+            AROUND,
+            1e-2,
+        )
+        self.check_columns(
+            "u.csv", WAVE, lambda x: forms.dipole(1, (0.1, 0, 0), (1, 2j, 0), x), 1e-2
+        )
 
     def test_a_sweep_of_directions(self):
         cases = self.summary(
@@ -172,7 +210,10 @@ class Mistakes(VectorTest):
             (f"{flow} exterior --bc dirichlet --data force:1,0,0", "not free"),
             (f"{flow} exterior --bc robin:1 --data constant:1,0,0", "dirichlet, neumann, free"),
             (f"{flow} exterior --bc dirichlet --data constant:1,0,0 --qbx-order 4", "QBX"),
-            (f"{flow} exterior --bc dirichlet --data constant:1,0,0 --mirror ground:z=-2", "mirrors"),
+            (
+                f"{flow} exterior --bc dirichlet --data constant:1,0,0 --mirror ground:z=-2",
+                "mirrors",
+            ),
             (f"{flow} interior --bc dirichlet --data formula:x,0,0", "net flux"),
             (f"{flow} interior --bc neumann --data formula:-y,x,0", "net torque"),
             (f"{flow} interior --bc free --data force:1,0,0", "surrounds"),
@@ -185,8 +226,14 @@ class Mistakes(VectorTest):
             ("resistance sphere:0 --kernel stokes:mu=0", "positive"),
             ("resistance sphere:0 --kernel laplace", "scalar"),
             ("capacitance sphere:0 --kernel stokes", "scalar"),
-            ("solve sphere:0 --kernel stokes --bc transmission:2 --data constant:1,0,0 --side exterior", "no condition"),
-            ("solve sphere:0 --side exterior --bc dirichlet --data constant:1,0,0", "not a finite number"),
+            (
+                "solve sphere:0 --kernel stokes --bc transmission:2 --data constant:1,0,0 --side exterior",
+                "no condition",
+            ),
+            (
+                "solve sphere:0 --side exterior --bc dirichlet --data constant:1,0,0",
+                "not a finite number",
+            ),
         ):
             with self.subTest(words):
                 self.assertIn(message, self.kqbx(words, status=2).stderr)

@@ -20,9 +20,15 @@ def kelvin(mu, nu, pole, force, point):
     r = math.dist(point, pole)
     d = [(x - y) / r for x, y in zip(point, pole, strict=True)]
     along = dot(d, force)
-    u = [((3 - 4 * nu) * force[i] + along * d[i]) / (16 * math.pi * mu * (1 - nu) * r) for i in range(3)]
+    u = [
+        ((3 - 4 * nu) * force[i] + along * d[i]) / (16 * math.pi * mu * (1 - nu) * r)
+        for i in range(3)
+    ]
     stress = [
-        -((1 - 2 * nu) * (d[i] * force[j] + d[j] * force[i] - (i == j) * along) + 3 * d[i] * d[j] * along)
+        -(
+            (1 - 2 * nu) * (d[i] * force[j] + d[j] * force[i] - (i == j) * along)
+            + 3 * d[i] * d[j] * along
+        )
         / (8 * math.pi * (1 - nu) * r**2)
         for i, j in ((0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2))
     ]
@@ -68,7 +74,8 @@ def from_spherical(direction, radial, polar, azimuthal, turn=0):
     phi, sine = math.atan2(direction[1], direction[0]), math.hypot(*direction[:2])
     around = (-math.sin(phi), math.cos(phi), 0)
     return [
-        math.cos(phi - turn) * (radial * sine * x + polar * y) + math.sin(phi - turn) * azimuthal * z
+        math.cos(phi - turn) * (radial * sine * x + polar * y)
+        + math.sin(phi - turn) * azimuthal * z
         for x, y, z in zip(direction, cross(around, direction), around, strict=True)
     ]
 

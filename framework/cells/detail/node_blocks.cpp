@@ -22,10 +22,12 @@ struct BlockShape {
 };
 
 /// With a high degree, a block has to hold the few cells around an edge or a corner. The cells of a
-/// fine mesh are alike and need no overlap, which would take four times the memory.
-BlockShape block_shape(Index nodes, int degree) {
+/// fine mesh are alike and need no overlap, which would take four times the memory. A single layer
+/// on slivers needs it soonest.
+BlockShape block_shape(Index nodes, int degree, Layer layer) {
   Index const largest = std::clamp(4 * math::square(degree + 1), 96, 380);
-  if (nodes <= (degree < 2 ? 15'000 : 200'000)) return {largest, Overlap::doubling};
+  bool const is_mild = degree < (layer == Layer::single_layer ? 1 : 2);
+  if (nodes <= (is_mild ? 15'000 : 200'000)) return {largest, Overlap::doubling};
   return {degree < 2 ? 48 : largest, Overlap::none};
 }
 
@@ -304,7 +306,7 @@ Reals charges_of_nodes(CellMesh const& mesh, CellSpace const& space, Nodes const
 } // namespace
 
 double NodeBlocks::bytes(Index nodes, int degree, Scalar scalar, Precision precision) {
-  BlockShape const shape = block_shape(nodes, degree);
+  BlockShape const shape = block_shape(nodes, degree, Layer::single_layer);
   double const entries = math::square(1.0 * shape.most_members()) / shape.largest;
   return nodes *
          (0.8 * entries * parts_of(scalar) * (precision == Precision::mixed ? 4.0 : 8.0) + 100);
@@ -322,7 +324,7 @@ NodeBlocks::NodeBlocks(CellSetting const& setting, NearZone near, Range targets,
                                : to_array("kqbx::blocks::ones", std::vector(own.size(), 1.0));
   KernelTraits const traits = setting.kernel->traits();
   int const parts = parts_of(traits.scalar);
-  BlockShape const shape = block_shape(nodes.size(), space.degree);
+  BlockShape const shape = block_shape(nodes.size(), space.degree, unknown.layer);
   most_members_ = shape.most_members();
   ModelKernel model = model_of(traits, jump);
 
