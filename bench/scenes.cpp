@@ -145,7 +145,8 @@ void add_scenes(std::function<Subject(std::string const&)> const& subject,
   add_right_hand_sides(
       "plane_waves",
       [=] {
-        return scene_of_one_part(load_geometry("torus:2,1,8,4"), {{"air", waves.kernel}}, Law::neumann);
+        return scene_of_one_part(load_geometry("torus:2,1,8,4"), {{"air", waves.kernel}},
+                                 Law::neumann);
       },
       1e-3,
       [](Vec3 const& d) {

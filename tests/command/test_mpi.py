@@ -133,7 +133,8 @@ class Ranks(CommandTest):
             self.assertLess(math.dist(ours, theirs), 1e-6)
         common = "--grid -1:1:4,0.1,0.3:2:3 --tol 0.1 --gmres-tol 1e-9 --scatter"
         for problem in (
-            "--kernel stokes --data linear:0,1,0,0,0,0,0,0,0 --on body:1 free force:1,2,3 --gradient",
+            "--kernel stokes --data linear:0,1,0,0,0,0,0,0,0 --gradient "
+            "--on body:1 free force:1,2,3",
             "--kernel elasticity:nu=0.3 --bc neumann --data stress:1,0,0,0,0,0",
             "--kernel maxwell:k=1 --bc pec --data plane-wave:0,0,1,1,0,0",
         ):

@@ -239,7 +239,8 @@ class Sweeps(ProblemTest):
     def test_a_block_of_data_meets_its_tolerance_at_every_target(self):
         self.write_rows("targets.csv", AROUND)
         self.kqbx(
-            "solve sphere:0 --side exterior --bc robin:-1 --data point:{0.3*cos(a)},0.1,{0.3*sin(a)}",
+            "solve sphere:0 --side exterior --bc robin:-1",
+            "--data point:{0.3*cos(a)},0.1,{0.3*sin(a)}",
             "--sweep a=1,2,3,4 --tol 1e-3 --targets targets.csv -o u.csv",
         )
         for a in (1, 2, 3, 4):

@@ -61,8 +61,8 @@ class VectorTest(CommandTest):
             "directions.csv", [(0, 0, -1), (0, 0, 1), (0.6, 0, 0.8), (0.48, -0.64, -0.6)]
         )
         self.at(
-            f"solve sphere:0 --kernel maxwell:k={k} --bc pec --data plane-wave:0,0,1,1,0,0 --scatter "
-            "--far-field far.csv --directions directions.csv",
+            f"solve sphere:0 --kernel maxwell:k={k} --bc pec --data plane-wave:0,0,1,1,0,0 "
+            "--scatter --far-field far.csv --directions directions.csv",
             AROUND,
             tolerance,
         )
@@ -89,7 +89,8 @@ class Continua(VectorTest):
 
     def test_a_bar_in_tension(self):
         self.at(
-            "solve box:2,1,1 --kernel elasticity:mu=2,nu=0.25 --side interior --bc neumann --data stress:5,0,0,0,0,0",
+            "solve box:2,1,1 --kernel elasticity:mu=2,nu=0.25 --side interior --bc neumann "
+            "--data stress:5,0,0,0,0,0",
             [(1, 0, 0), (0.5, 0.25, 0.1)],
             1e-3,
         )
@@ -227,7 +228,7 @@ class Mistakes(VectorTest):
             ("resistance sphere:0 --kernel laplace", "scalar"),
             ("capacitance sphere:0 --kernel stokes", "scalar"),
             (
-                "solve sphere:0 --kernel stokes --bc transmission:2 --data constant:1,0,0 --side exterior",
+                f"{flow} exterior --bc transmission:2 --data constant:1,0,0",
                 "no condition",
             ),
             (
