@@ -75,6 +75,7 @@ KOKKOS_FORCEINLINE_FUNCTION Vector3<PackNumber> as_numbers(simd::Vec3Pack const&
 template <class Green, Layer layer, int width, int size> struct TensorPairs {
   static constexpr bool is_single = layer == Layer::single_layer;
   using Chunk = SourceChunk<Scalar::real, is_single ? Layers::charges : Layers::dipoles, width>;
+  static constexpr int strengths = is_single ? width : 3; // NOLINT(bugprone-branch-clone)
   static constexpr int outputs = size;
   static constexpr double factor = 1;
   static constexpr int n = tensor_size<Green>;
@@ -106,7 +107,7 @@ template <class Green, Layer layer, int width, int size> struct TensorPairs {
     auto const matrix =
         layer_matrix<layer>(green, r, is_single ? simd::Vec3Pack{} : chunk.direction(k));
     KQBX_UNROLL
-    for (int b = 0; b < (is_single ? width : 3); ++b) {
+    for (int b = 0; b < strengths; ++b) {
       T const strength = T::constant(is_single ? chunk.charge(k, b) : chunk.dipole(k, b));
       KQBX_UNROLL
       for (int a = 0; a < n; ++a) field[a] += matrix(a, b) * strength;

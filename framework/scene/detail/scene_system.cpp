@@ -80,7 +80,7 @@ SceneSystem::SceneSystem(SceneProblem const& problem, CellLevel const& level, in
   constexpr double block_bytes = 600; // for each node and column
   double const affordable = 0.1 * parameters.max_memory / job.ranks().on_machine(block_bytes * n);
   block_ = static_cast<int>(-job.ranks().maximum(
-      -std::clamp(affordable, 1.0, std::min(32.0, 1.0 * problem.drives.size()))));
+      -std::clamp(affordable, 1.0, std::min(32.0, static_cast<double>(problem.drives.size())))));
   room_ = parameters.max_memory -
           job.ranks().on_machine((400.0 + block_bytes * (block_ - 1) +
                                   150.0 * static_cast<double>(problem.drives.size())) *

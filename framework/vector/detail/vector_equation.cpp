@@ -87,6 +87,7 @@ VectorEquation::VectorEquation(PosedVector const& problem, CellLevel const& leve
               job.ranks().size(),
       "vectors");
   std::vector<LayerSpace> unknowns;
+  unknowns.reserve(layers.size());
   for (Layer const layer : layers)
     unknowns.push_back(
         {layer, {layer == Layer::single_layer ? Basis::flux : Basis::trace, level.degree}});
@@ -259,7 +260,7 @@ VectorEquation::Terms VectorEquation::given_terms(VectorDrive const& drive,
   return terms;
 }
 
-Values VectorEquation::with_modes(Terms const& terms, ModeNumbers integrals) const {
+Values VectorEquation::with_modes(Terms const& terms, ModeNumbers const& integrals) const {
   if (modes_.is_empty()) return terms.rows;
   int const c = problem_.components();
   NodeVector rows = by_node(as_components(terms.rows, c));

@@ -46,7 +46,7 @@ private:
   Terms terms_of(VectorLayers const& boundary_data, VectorLayers const& radiating, NearPart near);
   Terms given_terms(VectorDrive const& drive, VectorUnknowns const& unknowns);
   /// `integrals` are those of the unknown against the modes, less what they should be.
-  Values with_modes(Terms const& terms, ModeNumbers integrals) const;
+  Values with_modes(Terms const& terms, ModeNumbers const& integrals) const;
   void require_solvable(std::vector<CellFunction> const& data) const;
 
   PosedVector const& problem_;

@@ -62,9 +62,10 @@ public:
     // Where most cells need more, a higher degree is cheaper than more cells. It also helps where
     // cuts have not, since it does not depend on the indicators.
     double const worth_raising = level.degree == 0 && worst->miss > 3 ? 0.1 : 0.4; // of the cells
-    bool const raises = has_unresolved_resonance() ||
-                        (may_raise && !is_iteration &&
-                         (cuts_failed || urgent > worth_raising * level.mesh().size()));
+    bool const raises =
+        has_unresolved_resonance() ||
+        (may_raise && !is_iteration &&
+         (cuts_failed || static_cast<double>(urgent) > worth_raising * level.mesh().size()));
     has_cut_ = !raises;
     if (raises) {
       level.degree = finer().level.degree;
