@@ -145,7 +145,7 @@ std::string SweepResults::key_of(Invocation const& call, LoadedGeometry const& g
            a.domain.value_or(Side::mean),
            a.scatter,
            a.gradient,
-           a.json,
+           a.json && a.command == Command::solve, // which adds the results by part
            accuracy.tolerance,
            accuracy.adaptivity,
            studies::describe(parameters),

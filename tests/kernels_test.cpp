@@ -338,9 +338,20 @@ TEST(Translation, SingleSamplesMatchPlainSeries) {
   }
 }
 
+TEST(Registry, AKernelOfTheUserTakesTheNameOfABuiltInOne) {
+  Registry own = Registry::with_installed_plugins();
+  KernelEntry const entry{
+      "stokes", "", {}, [](KernelArguments const&) { return kernel("laplace"); }};
+  EXPECT_TRUE(own.make("stokes")->traits().is_vector());
+  own.add(entry);
+  EXPECT_FALSE(own.make("stokes")->traits().is_vector());
+  EXPECT_THAT(error_of([&] { own.add(entry); }), HasSubstr("already is a kernel"));
+}
+
 TEST(Registry, NamesWhatIsWrong) {
-  EXPECT_THAT(error_of([] { kernel("stokes"); }),
-              HasSubstr("the kernels are: counting, helmholtz, laplace"));
+  EXPECT_THAT(
+      error_of([] { kernel("vacuum"); }),
+      HasSubstr("the kernels are: counting, elasticity, helmholtz, laplace, maxwell, stokes"));
   EXPECT_THAT(error_of([] { kernel("helmholtz"); }), HasSubstr("needs its parameter k"));
   EXPECT_THAT(error_of([] { kernel("helmholtz:k=1,q=2"); }), HasSubstr("no parameter 'q'"));
   EXPECT_THAT(error_of([] { kernel("helmholtz:k=1,k=2"); }), HasSubstr("given twice"));

@@ -1,5 +1,6 @@
 #include <kqbx/core/detail/text.hpp>
 #include <kqbx/core/error.hpp>
+#include <kqbx/plugin/detail/bundled.hpp>
 #include <kqbx/plugin/registry.hpp>
 
 #include <algorithm>
@@ -22,9 +23,10 @@ void Registry::add(KernelEntry entry) {
                      "':', ',', '=' or spaces",
                      name);
   }
-  if (!entries_.emplace(name, std::move(entry)).second) {
+  if (auto const old = entries_.find(name);
+      old != entries_.end() && !detail::is_bundled(old->second))
     throw InputError("there already is a kernel named '{}'", name);
-  }
+  entries_[name] = std::move(entry);
 }
 
 KernelEntry const& Registry::find(std::string const& name) const {
