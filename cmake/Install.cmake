@@ -31,9 +31,9 @@ foreach(name core containers algorithms simd kernels)
   endif()
 endforeach()
 
-# The four public headers, and only those others that they need.
+# The public headers, and only those others that they need.
 target_include_directories(kqbx_framework PUBLIC "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
-kqbx_included_headers(headers kqbx.hpp plugin.hpp green.hpp mpi.hpp)
+kqbx_included_headers(headers kqbx.hpp plugin.hpp green.hpp tensor.hpp mpi.hpp)
 foreach(header IN LISTS headers)
   get_filename_component(folder ${header} DIRECTORY)
   install(FILES "framework/${header}" DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/kqbx/${folder}")
