@@ -2,6 +2,7 @@
 #pragma once
 
 #include <kqbx/cells/detail/cell_blocks.hpp>
+#include <kqbx/cells/detail/cell_potential.hpp>
 #include <kqbx/cells/detail/principal_values.hpp>
 #include <kqbx/plugin/vector_kernel.hpp>
 
