@@ -85,11 +85,14 @@ def run_case(case: Case, build: Build, environment: Mapping[str, str] | None = N
         summary = json.loads(process.stdout) if process.returncode in (0, 3) else {}
         choices = {key: summary.get(key) for key in CHOICES}
         choices.update({k: v for k, v in summary.get("parameters", {}).items() if type(v) is int})
+        columns = dict(read_columns(folder / "out"))
+        if "capacitance" in summary:
+            columns["capacitance"] = [entry for row in summary["capacitance"] for entry in row]
         return Results(
             process.returncode,
             process.stderr,
             choices,
-            dict(read_columns(folder / "out")),
+            columns,
             time.monotonic() - start,
         )
 

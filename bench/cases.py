@@ -171,7 +171,7 @@ OTHERS = {
     "parts-wave": f"solve octahedron.obj {WAVE} --bc robin:1i {SCATTER} --tol 0.4 "
     f"--targets far.csv {OUT} {FAR_FIELD}",
     "parts-block": "capacitance box:1,0.9,1.2+box:0.7,0.8,1@2,0.1,0+box:1,1.1,0.6@0.3,0.2,2 "
-    f"--tol 0.3 {OUT}",
+    "--tol 0.3",
     "vector-flow": "solve tetrahedron.obj --kernel stokes --side exterior --bc free "
     f"--data force:1,2,3 --tol 0.3 --targets far.csv --gradient {OUT}",
     "vector-solid": "solve octahedron.obj --kernel elasticity:nu=0.3 --bc neumann --scatter "

@@ -74,7 +74,8 @@ void add_all(Options const& options, Communicator const& ranks) {
        {"laplace", "stokes", "elasticity:nu=0.3", "helmholtz:k=2", "maxwell:k=2"})
     add_cell_applies(subject(name));
   for (std::string const name : {"stokes", "maxwell:k=2"})
-    add_vector_solves(subject(name), {3, 4, 5});
+    add_vector_solves(subject(name),
+                      options.suite == Suite::large ? std::vector{3, 4, 5} : std::vector{3});
   add_reading();
 }
 
