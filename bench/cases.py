@@ -53,6 +53,15 @@ def write_inputs(folder: Path) -> None:
     write_table(folder / "facet.csv", [skewed((0.4, 0.2, -0.4)), (3, 1, 0)])
     corners: list[Point] = [(1, 1, 1), (1, -1, -1), (-1, 1, -1), (-1, -1, 1)]
     write_mesh(folder / "tetrahedron.obj", corners, list(itertools.combinations(range(4), 3)))
+    three: list[Point] = [
+        (x * (1 - 0.07 * i) + 3 * body, y * (1 - 0.11 * body) + 0.05 * i * i, z + 0.3 * body**2)
+        for body in range(3)
+        for i, (x, y, z) in enumerate(corners)
+    ]
+    faces: list[tuple[int, ...]] = [
+        face for b in (0, 4, 8) for face in itertools.combinations(range(b, b + 4), 3)
+    ]
+    write_mesh(folder / "three.obj", three, faces)
     poles: list[Point] = [(1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1)]
     write_mesh(folder / "octahedron.obj", poles, list(itertools.product((0, 1), (2, 3), (4, 5))))
     write_mesh(folder / "screen.obj", [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)], [(0, 1, 2, 3)])
@@ -170,8 +179,7 @@ OTHERS = {
     f"--tol 0.3 --targets far.csv --gradient --energy {OUT}",
     "parts-wave": f"solve octahedron.obj {WAVE} --bc robin:1i {SCATTER} --tol 0.4 "
     f"--targets far.csv {OUT} {FAR_FIELD}",
-    "parts-block": "capacitance box:1,0.9,1.2+box:0.7,0.8,1@2,0.1,0+box:1,1.1,0.6@0.3,0.2,2 "
-    "--tol 0.3",
+    "parts-block": "capacitance three.obj --tol 0.3",
     "vector-flow": "solve tetrahedron.obj --kernel stokes --side exterior --bc free "
     f"--data force:1,2,3 --tol 0.3 --targets far.csv --gradient {OUT}",
     "vector-solid": "solve octahedron.obj --kernel elasticity:nu=0.3 --bc neumann --scatter "
