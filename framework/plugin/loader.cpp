@@ -1,6 +1,5 @@
 // The members of Registry that deal with shared modules.
 #include <kqbx/core/detail/text.hpp>
-#include <kqbx/plugin/detail/bundled.hpp>
 #include <kqbx/plugin/detail/stamp.hpp>
 #include <kqbx/plugin/registry.hpp>
 
@@ -27,7 +26,7 @@ Registry Registry::with_installed_plugins() {
   Registry registry;
   if (fs::path const bundled = bundled_plugin_directory(); fs::exists(bundled))
     registry.load(bundled);
-  for (auto& [name, entry] : registry.entries_) entry.make = detail::BundledMaker{entry.make};
+  for (auto const& [name, entry] : registry.entries_) registry.bundled_.insert(name);
   if (char const* const path = std::getenv("KQBX_PLUGIN_PATH")) {
     // Unlike in PATH, an empty entry does not mean the working directory.
     for (std::string_view const entry : detail::split_at(path, ':')) {

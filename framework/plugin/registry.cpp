@@ -1,6 +1,5 @@
 #include <kqbx/core/detail/text.hpp>
 #include <kqbx/core/error.hpp>
-#include <kqbx/plugin/detail/bundled.hpp>
 #include <kqbx/plugin/registry.hpp>
 
 #include <algorithm>
@@ -23,8 +22,7 @@ void Registry::add(KernelEntry entry) {
                      "':', ',', '=' or spaces",
                      name);
   }
-  if (auto const old = entries_.find(name);
-      old != entries_.end() && !detail::is_bundled(old->second))
+  if (entries_.count(name) > 0 && bundled_.erase(name) == 0)
     throw InputError("there already is a kernel named '{}'", name);
   entries_[name] = std::move(entry);
 }

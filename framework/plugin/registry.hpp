@@ -49,6 +49,9 @@ private:
 
   std::map<std::string, KernelEntry> entries_;
   std::set<std::filesystem::path> loaded_;
+  /// The kernels that come with kqbx give up their names to a user's, so that a new one in a later
+  /// release breaks no plugin.
+  std::set<std::string> bundled_;
 };
 
 } // namespace kqbx

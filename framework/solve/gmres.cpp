@@ -194,12 +194,16 @@ bool detail::has_stalled(std::vector<double> const& history) {
   return history.size() > patience && history.back() > 0.9 * history[history.size() - 1 - patience];
 }
 
-GmresResult gmres(LinearOperator const& apply, Values const& rhs, Values const& guess,
-                  GmresOptions const& options, Communicator const& ranks) {
+void detail::require_in_range(GmresOptions const& options) {
   require_between("the GMRES tolerance (--gmres-tol)", options.tolerance, 0.0, 1.0);
   require_between("the number of iterations (--max-iterations)", options.max_iterations, 1,
                   1'000'000);
   require_between("the restart length (--restart)", options.restart, 1, 10'000);
+}
+
+GmresResult gmres(LinearOperator const& apply, Values const& rhs, Values const& guess,
+                  GmresOptions const& options, Communicator const& ranks) {
+  detail::require_in_range(options);
   return Iteration(apply, rhs, options, ranks).run(guess);
 }
 

@@ -39,6 +39,7 @@ namespace detail {
 inline constexpr double least_residual = 1e-14;
 /// Whether these residuals, one for each iteration, have long ceased to fall.
 bool has_stalled(std::vector<double> const& history);
+void require_in_range(GmresOptions const& options);
 /// The Euclidean norm of a vector of which each rank has a part.
 double norm_of(Values const& x, Communicator const& ranks);
 } // namespace detail

@@ -29,7 +29,7 @@ FAULTS = [
 
 class Plugins(CommandTest):
     def test_sound_plugins_pass(self):
-        for plugin, more in [
+        scalars = [
             ("kqbx/plugins/laplace", ""),
             ("kqbx/plugins/helmholtz", ""),
             ("kqbx/plugins/helmholtz", "--kernel helmholtz:k=40+3i"),
@@ -37,10 +37,18 @@ class Plugins(CommandTest):
             ("examples/anisotropic", ""),
             ("tests/short_helmholtz", ""),
             ("tests/broken", ""),
-        ]:
-            with self.subTest(plugin):
-                result = self.kqbx("check-plugin", BUILD / f"lib/{plugin}.so", more)
-                self.assertGreaterEqual(result.stdout.count("  ok "), 15)
+        ]
+        vectors = [
+            ("kqbx/plugins/stokes", ""),
+            ("kqbx/plugins/elasticity", "--kernel elasticity:mu=1e9,nu=-0.2"),
+            ("kqbx/plugins/maxwell", "--kernel maxwell:k=30+2i"),
+            ("examples/brinkman", "--kernel brinkman:mu=2,alpha=3"),
+        ]
+        for plugins, checks in ((scalars, 15), (vectors, 4)):
+            for plugin, more in plugins:
+                with self.subTest(plugin):
+                    result = self.kqbx("check-plugin", BUILD / f"lib/{plugin}.so", more)
+                    self.assertGreaterEqual(result.stdout.count("  ok "), checks)
 
     def test_the_wrong_operator_is_named(self):
         for number, operator in enumerate(FAULTS, start=1):
@@ -50,17 +58,6 @@ class Plugins(CommandTest):
                     "check-plugin", BUILD / "lib/tests/broken.so", "--kernel", name, status=3
                 )
                 self.assertEqual(summary["kernels"][name]["wrong"], [operator])
-
-    def test_sound_vector_plugins_pass(self):
-        for plugin, more in [
-            ("kqbx/plugins/stokes", ""),
-            ("kqbx/plugins/elasticity", "--kernel elasticity:mu=1e9,nu=-0.2"),
-            ("kqbx/plugins/maxwell", "--kernel maxwell:k=30+2i"),
-            ("examples/brinkman", "--kernel brinkman:mu=2,alpha=3"),
-        ]:
-            with self.subTest(plugin):
-                result = self.kqbx("check-plugin", BUILD / f"lib/{plugin}.so", more)
-                self.assertGreaterEqual(result.stdout.count("  ok "), 4)
 
     def test_the_wrong_part_of_a_vector_kernel_is_named(self):
         for number, word in enumerate(

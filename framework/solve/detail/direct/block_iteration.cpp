@@ -18,11 +18,8 @@ void write_weighted(Values const& from, Reals const& weights, Index first, int p
 
 int pairs_to_keep(Job const& job, Index rows, BlockIteration::Room const& room) {
   SolveOptions const& options = job.options;
-  require_between("the number of iterations (--max-iterations)", options.max_iterations, 1,
-                  1'000'000);
-  require_between("the restart length (--restart)", options.restart, 1, 10'000);
-  if (options.gmres_tolerance)
-    require_between("the GMRES tolerance (--gmres-tol)", *options.gmres_tolerance, 0.0, 1.0);
+  require_in_range(
+      {options.gmres_tolerance.value_or(0), options.max_iterations, options.restart, {}});
   double const fitting = room.bytes / job.ranks().on_machine(2.0 * sizeof(Value) * (rows + 1));
   double const wanted = options.restart * std::sqrt(room.right_hand_sides);
   return -static_cast<int>(job.ranks().maximum(
