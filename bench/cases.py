@@ -41,6 +41,23 @@ def write_mesh(path: Path, corners: list[Point], faces: list[tuple[int, ...]]) -
     path.write_text("\n".join(lines) + "\n")
 
 
+def write_dish(path: Path) -> None:
+    """Three by three pairs of curved triangles on a paraboloid, as Gmsh's text."""
+    steps = (-1, -0.7, -0.4, -0.05, 0.3, 0.7, 1.1)
+    points = [skewed((x, y, 0.1 * x * x + 0.15 * y * y)) for x in steps for y in steps]
+    nodes = ["{} {!r} {!r} {!r}".format(k + 1, *p) for k, p in enumerate(points)]
+    halves = ((0, 14, 2, 7, 8, 1), (16, 2, 14, 9, 8, 15))
+    corners = [1 + 14 * i + 2 * j for i in range(3) for j in range(3)]
+    triangles = [
+        f"{k + 1} 9 0 " + " ".join(str(corner + step) for step in half)
+        for k, (corner, half) in enumerate(itertools.product(corners, halves))
+    ]
+    lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat"]
+    for name, rows in (("Nodes", nodes), ("Elements", triangles)):
+        lines += [f"${name}", str(len(rows)), *rows, f"$End{name}"]
+    path.write_text("\n".join(lines) + "\n")
+
+
 def write_inputs(folder: Path) -> None:
     crowd = [(0.6 + 1e-3 * x, 0.8 + 1e-3 * y, 1e-3 * z) for x, y, z in spiral(40, 1)]
     write_table(folder / "outside.csv", spiral(9, 1.02) + spiral(9, 1.4) + spiral(5, 4))
@@ -64,6 +81,7 @@ def write_inputs(folder: Path) -> None:
     write_mesh(folder / "three.obj", three, faces)
     poles: list[Point] = [(1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1)]
     write_mesh(folder / "octahedron.obj", poles, list(itertools.product((0, 1), (2, 3), (4, 5))))
+    write_dish(folder / "dish.msh")
     write_mesh(folder / "screen.obj", [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)], [(0, 1, 2, 3)])
 
 
@@ -181,7 +199,9 @@ OTHERS = {
     f"--targets far.csv {OUT} {FAR_FIELD}",
     "parts-block": "capacitance three.obj --tol 0.3",
     "vector-flow": "solve tetrahedron.obj --kernel stokes --side exterior --bc free "
-    f"--data force:1,2,3 --tol 0.3 --targets far.csv --gradient {OUT}",
+    f"--data force:1,2,3 --tol 0.3 --targets far.csv {OUT}",
+    "vector-stress": "eval tetrahedron.obj --kernel stokes --operator S --density constant:1,2,3 "
+    f"--tol 0.3 --nmax 30 --targets far.csv --gradient {OUT}",
     "vector-solid": "solve octahedron.obj --kernel elasticity:nu=0.3 --bc neumann --scatter "
     f"--data stress:1,2,0,3,0,1 --tol 0.4 --targets far.csv {OUT}",
     "vector-wave": "solve octahedron.obj --kernel maxwell:k=1 --bc pec --scatter "
@@ -196,6 +216,8 @@ OTHERS = {
         )
         for layer in "SD"
     },
+    "direct-pairs": f"solve dish.msh {EXTERIOR} --data constant:1 --tol 0.1 "
+    f"--targets far.csv {OUT}",
     "direct-curved": f"solve octahedron.obj --smooth 100 {EXTERIOR} --data constant:1 --tol 0.1 "
     f"--targets far.csv {OUT}",
 }

@@ -5,6 +5,8 @@
 #include <kqbx/cells/detail/near_matrix.hpp>
 #include <kqbx/cells/detail/tiling.hpp>
 #include <kqbx/fmm/direct.hpp>
+#include <kqbx/geometry/detail/polynomials.hpp>
+#include <kqbx/geometry/generators.hpp>
 #include <kqbx/solve/solve.hpp>
 
 namespace kqbx::test {
@@ -152,6 +154,50 @@ TEST(Cells, FlatRegionsWithHolesAreCutAfreshAndCovered) {
     for (std::size_t i = 0; i < weights.size(); ++i) area += weights[i] * normals[i].z;
     EXPECT_NEAR(area, measure_extent(plate.surface.elements).area, 1e-10);
   }
+}
+
+CellMesh cells_for(Geometry const& geometry, SurfaceData const& data,
+                   detail::TilingWishes const& wishes) {
+  auto const merged = polygons_for(geometry, *detail::pointwise_form(data), wishes);
+  return detail::make_cell_mesh(geometry.surface.elements,
+                                tiles_of(merged.polygons, detail::Grading::towards_edges));
+}
+
+TEST(Cells, CurvedTrianglesPairUpWithoutGapsAndStayOnTheirShape) {
+  for (Surface const& body :
+       {make_torus({2, 1, 9, 5}), make_sphere(0, {{40, -3, 7}, 2}), make_ellipsoid({3, 2, 1})}) {
+    auto const fixed = detail::as_polynomials(separate_bodies({body}), 1e-7);
+    CellMesh const mesh = cells_for(fixed.geometry, trace_of(constant_field(1)),
+                                    {Side::exterior, 0.1, 1e-9, fixed.departure});
+    EXPECT_LT(mesh.size(), 0.7 * fixed.geometry.surface.size());
+    Nodes const nodes = detail::nodes_of(mesh, {detail::Basis::plain, 14});
+    auto const positions = to_vector(nodes.positions);
+    auto const normals = to_vector(nodes.normals);
+    auto const weights = to_vector(nodes.weights);
+    Vec3 closure;
+    double volume = 0;
+    for (std::size_t i = 0; i < weights.size(); ++i) {
+      ASSERT_LT(std::abs(body.shape->height(positions[i])), 4 * fixed.departure);
+      closure += weights[i] * normals[i];
+      volume += weights[i] * dot(normals[i], positions[i] - positions[0]) / 3;
+    }
+    EXPECT_LT(norm(closure), 1e-11);
+    EXPECT_NEAR(volume / measure_extent(fixed.geometry.surface.elements).volume, 1, 1e-6);
+  }
+}
+
+TEST(Cells, OnlyTheSharpEdgesOfARoughScanAreGraded) {
+  auto const graded_share = [](int pieces) {
+    studies::Polyhedron scan = studies::make_faceted_sphere(pieces);
+    for (Vec3& x : scan.vertices) x = (1 + 0.2 / pieces * std::sin(dot(x, {311, 523, 787}))) * x;
+    auto const tiles = to_vector(
+        cells_for(scan.geometry(), trace_of(constant_field(1)), {Side::mean, 0.1, 1e-9}).tiles);
+    auto const is_graded = [](detail::Tile const& t) { return t.powers[0] * t.powers[1] > 1; };
+    return static_cast<double>(std::count_if(tiles.begin(), tiles.end(), is_graded)) /
+           static_cast<double>(tiles.size());
+  };
+  EXPECT_GT(graded_share(4), 0.5);
+  EXPECT_LT(graded_share(24), 0.02);
 }
 
 // It is harmonic, and singular along the edge that juts into an L.

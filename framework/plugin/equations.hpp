@@ -134,6 +134,11 @@ struct VectorEquations {
   std::vector<VectorCondition> conditions;
   std::function<std::vector<BodyMode>(BodyFacts const&)> modes;
   std::vector<FieldKind> fields;
+
+  /// [derivative][a, then x, y and z of the gradient along the surface of each component of b], on
+  /// the surface. Without it, derivatives are extrapolated along the normal, which converges slowly
+  /// where cells meet.
+  MatrixOfNormal derivatives_on_surface;
 };
 
 } // namespace kqbx

@@ -37,14 +37,15 @@ KOKKOS_INLINE_FUNCTION CellBox box_of(CellMesh const& mesh, Index cell) {
   for (int i = 0; is_curved && i <= 2; ++i) {
     double const s = i / 2.0;
     for (int end = 0; end <= 1; ++end) {
-      box.bend = math::max(box.bend, 2 * norm(at(end, s).du - at(0.5, s).du) / box.lengths[0]);
-      box.bend = math::max(box.bend, 2 * norm(at(s, end).dv - at(s, 0.5).dv) / box.lengths[1]);
+      Vec3 const changes[2] = {at(end, s).du - at(0.5, s).du, at(s, end).dv - at(s, 0.5).dv};
+      for (int k = 0; k < 2; ++k)
+        box.bends[k] = math::max(box.bends[k], 2 * norm(changes[k]) / box.lengths[k]);
     }
   }
   box.centre = middle.position;
   for (int k = 0; k < 3; ++k) {
     box.centre += (low[k] + high[k]) / 2 * box.axes[k];
-    box.halves[k] = (high[k] - low[k]) / 2 + box.bend * box.size() / 100; // between the samples
+    box.halves[k] = (high[k] - low[k]) / 2 + box.bend() * box.size() / 100; // between the samples
   }
   return box;
 }
@@ -56,15 +57,16 @@ CellMesh with_cells(CellMesh mesh, std::vector<Cell> const& cells) {
   return mesh;
 }
 
-/// `corners` has the four points of each tile.
-Array<Vec3> shapes_of(CellMesh const& mesh, Elements const& elements, Array<Vec3> const& corners) {
+/// Writes those of the tiles `which`. `corners` has the four points of each tile.
+void write_shapes(CellMesh const& mesh, Elements const& elements, Array<Vec3> const& corners,
+                  Indices const& which) {
   int const n = mesh.shape_size;
-  Array<Vec3> shapes("kqbx::cells::shapes", Offset{count(mesh.tiles)} * n * n);
   Rows const table = chebyshev_table(n - 1);
   for_each_uneven(
-      "kqbx::cells::shapes", count(mesh.tiles), KOKKOS_LAMBDA(Index r) {
+      "kqbx::cells::shapes", count(which), KOKKOS_LAMBDA(Index i) {
+        Index const r = which(i);
         Tile const& tile = mesh.tiles(r);
-        Vec3* const c = &shapes(Offset{r} * n * n);
+        Vec3* const c = &mesh.shapes(Offset{r} * n * n);
         Vec3 const* const p = &corners(4 * Offset{r});
         if (tile.degree == 1) {
           c[1] = 0.25 * ((p[1] - p[0]) + (p[3] - p[2]));
@@ -80,7 +82,6 @@ Array<Vec3> shapes_of(CellMesh const& mesh, Elements const& elements, Array<Vec3
         transform_square(table, c);
         c[0] += p[0];
       });
-  return shapes;
 }
 
 } // namespace
@@ -93,13 +94,22 @@ CellMesh make_cell_mesh(Elements const& elements, std::vector<TileOutline> const
   sorting.max_particles = 16;
 
   CellMesh mesh;
+  for (TileOutline const& o : outlines)
+    mesh.shape_size = std::max(mesh.shape_size, o.tile.degree + 1);
+  std::size_t const n = mesh.shape_size;
+  std::vector<Vec3> shapes(outlines.size() * n * n);
+  std::vector<Index> shapeless;
   std::vector<Tile> tiles;
   std::vector<Vec3> corners;
   std::vector<Cell> cells;
   for (Index const r : to_vector(build_tree({to_points(middles), {}, {}}, sorting).source_order)) {
+    std::vector<Vec3> const& shape = outlines[r].shape;
+    std::size_t const own = outlines[r].tile.degree + 1;
+    for (std::size_t k = 0; k < shape.size(); ++k)
+      shapes[(tiles.size() * n + k / own) * n + k % own] = shape[k];
     cells.emplace_back().tile = static_cast<Index>(tiles.size());
+    if (shape.empty()) shapeless.push_back(cells.back().tile);
     tiles.push_back(outlines[r].tile);
-    mesh.shape_size = std::max(mesh.shape_size, tiles.back().degree + 1);
     for (Vec3 const& corner : outlines[r].points) {
       corners.push_back(corner);
       mesh.rounding = std::max(mesh.rounding, 64 * epsilon * max_norm(corner));
@@ -107,7 +117,9 @@ CellMesh make_cell_mesh(Elements const& elements, std::vector<TileOutline> const
   }
   mesh.gauss = GaussRules::make();
   mesh.tiles = to_array("kqbx::cells::tiles", tiles);
-  mesh.shapes = shapes_of(mesh, elements, to_array("kqbx::cells::corners", corners));
+  mesh.shapes = to_array("kqbx::cells::shapes", shapes);
+  write_shapes(mesh, elements, to_array("kqbx::cells::corners", corners),
+               to_array("kqbx::cells::shapeless", shapeless));
   return with_cells(mesh, cells);
 }
 

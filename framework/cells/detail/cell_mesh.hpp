@@ -71,8 +71,9 @@ struct CellBox {
   Vec3 axes[3];
   double halves[3] = {};
   double lengths[2] = {}; // the most that the cell extends along each of its directions
-  double bend = 0;        // by how much of themselves its tangents differ from those of a flat cell
+  double bends[2] = {};   // by how much of themselves its tangents change along their own lines
 
+  KOKKOS_INLINE_FUNCTION double bend() const { return math::max(bends[0], bends[1]); }
   KOKKOS_INLINE_FUNCTION double size() const { return math::max(lengths[0], lengths[1]); }
   KOKKOS_INLINE_FUNCTION double radius() const { return norm({halves[0], halves[1], halves[2]}); }
   KOKKOS_INLINE_FUNCTION double distance(Vec3 const& x) const {
@@ -163,10 +164,11 @@ struct CellMesh {
 };
 
 /// A tile before its shape is made. One of degree 1 goes through `points`, which need not lie in
-/// its element; any other follows its element.
+/// its element; any other follows its element, unless it has its shape already.
 struct TileOutline {
   Tile tile;
   std::array<Vec3, 4> points;
+  std::vector<Vec3> shape{}; // as in CellMesh, up to the tile's degree
 };
 
 /// One cell for each tile, with neighbours in space mostly neighbours in number.

@@ -118,14 +118,19 @@ MergedPolygons merge_flat_regions(PolygonMesh mesh, double tolerance) {
   std::iota(seeds.begin(), seeds.end(), 0);
   std::vector<double> areas;
   areas.reserve(seeds.size());
-  for (Polygon const& polygon : mesh.polygons) areas.push_back(norm(doubled_area(polygon)));
+  for (Polygon const& polygon : mesh.polygons)
+    areas.push_back(polygon.degree == 1 ? norm(doubled_area(polygon)) : 0);
   std::stable_sort(seeds.begin(), seeds.end(),
                    [&](Index a, Index b) { return areas[a] > areas[b]; });
 
   MergedPolygons result;
   std::vector<Index> region_of(seeds.size(), -1);
   for (Index const seed : seeds) {
-    if (region_of[seed] >= 0) continue;
+    if (region_of[seed] >= 0 || mesh.polygons[seed].corners.empty()) continue;
+    if (mesh.polygons[seed].degree > 1) {
+      result.polygons.push_back(mesh.polygons[seed]);
+      continue;
+    }
     FlatRegion region = grow_region(mesh, seed, tolerance, region_of);
     std::vector<Polygon> const fresh = cut_afresh(mesh, region, region_of, tolerance);
     std::vector<Polygon> given;

@@ -9,6 +9,7 @@ namespace kqbx::detail {
 struct PolygonMesh {
   std::vector<Polygon> polygons;
   /// [3 element + k], the element beyond the side from corner k, if the two may become one; or -1.
+  /// Both are flat then, or both curved.
   std::vector<Index> neighbours;
   std::vector<Index> vertices; // [3 element + k], a number for each point
 };
@@ -19,7 +20,7 @@ struct MergedPolygons {
 };
 
 /// Replaces the elements of each region that is within `tolerance` of a plane by convex polygons,
-/// unless that makes many more tiles.
+/// unless that makes many more tiles. Polygons without corners are left out.
 MergedPolygons merge_flat_regions(PolygonMesh mesh, double tolerance);
 
 } // namespace kqbx::detail

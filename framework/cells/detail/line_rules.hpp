@@ -104,8 +104,8 @@ public:
     double const grading = (axis.power - 1) * (1 - axis.from / axis.to);
     double const phase = goal.wavenumber * box.lengths[which] * (1 + grading / 3);
     degree_ = goal.degree + 1.5 * grading + 0.5 * phase + math::sqrt(0.2 * phase * digits);
-    if (box.bend > 0) {
-      smooth_rate_ = math::log(2 + 4 / box.bend) / (1 + grading / 2);
+    if (box.bend() > 0) {
+      smooth_rate_ = math::log(2 + 4 / box.bend()) / (1 + grading / 2);
       degree_ += 0.3 * digits / smooth_rate_;
     }
   }

@@ -23,11 +23,12 @@ struct BlockShape {
 
 /// With a high degree, a block has to hold the few cells around an edge or a corner. The cells of a
 /// fine mesh are alike and need no overlap, which would take four times the memory. A single layer
-/// on slivers needs it soonest.
+/// on slivers needs it soonest, and from degree 2 on however many cells there are.
 BlockShape block_shape(Index nodes, int degree, Layer layer) {
   Index const largest = std::clamp(4 * math::square(degree + 1), 96, 380);
   bool const is_mild = degree < (layer == Layer::single_layer ? 1 : 2);
-  if (nodes <= (is_mild ? 15'000 : 200'000)) return {largest, Overlap::doubling};
+  if (nodes <= (is_mild ? 15'000 : 200'000) || (layer == Layer::single_layer && degree >= 2))
+    return {largest, Overlap::doubling};
   return {degree < 2 ? 48 : largest, Overlap::none};
 }
 

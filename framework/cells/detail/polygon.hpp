@@ -13,12 +13,14 @@ struct PolygonCorner {
   int own_power = 1;  // for the point itself
 };
 
-/// An element, or a convex piece of a flat region. Its corners run anticlockwise about the normal.
+/// An element, a pair of them, or a convex piece of a flat region. Its corners run anticlockwise
+/// about the normal.
 struct Polygon {
   std::vector<PolygonCorner> corners;
   Index element = 0;
   Index part = 0;
-  int degree = 1; // 1 if it is flat, with straight sides
+  int degree = 1;            // 1 if it is flat, with straight sides
+  std::vector<Vec3> shape{}; // that of its one tile, if it is a pair
 };
 
 enum class Grading { none, towards_edges };

@@ -1,3 +1,4 @@
+#include <kqbx/cells/detail/curved_pairs.hpp>
 #include <kqbx/cells/detail/tiling.hpp>
 #include <kqbx/core/parallel.hpp>
 
@@ -86,6 +87,21 @@ int power_of_edge(EdgeSurvey const& survey, Index first, Topology const& topolog
   return exponent > 0.42 || exponent < 0.15 ? 2 : 3;
 }
 
+/// Thousands of slight edges are the facets of a rough scan, of which few matter. Grading them all
+/// would add cells, and slow GMRES down on slivers. So then only sharp ones are graded.
+TilingWishes for_rough_scans(EdgeSurvey const& survey, Topology const& topology,
+                             TilingWishes const& wishes) {
+  constexpr std::ptrdiff_t most_slight_edges = 2000;
+  TilingWishes sharper = wishes;
+  sharper.least_exponent = std::max(wishes.least_exponent, 0.29); // a kink of 74 degrees
+  auto const is_slight = [&](Range const& run) {
+    return run.size() == 2 && power_of_edge(survey, run.begin, topology, wishes) !=
+                                  power_of_edge(survey, run.begin, topology, sharper);
+  };
+  auto const& runs = survey.adjacency.coincident;
+  return std::count_if(runs.begin(), runs.end(), is_slight) > most_slight_edges ? sharper : wishes;
+}
+
 /// [element], whether the data on it are one constant. A field's need not be.
 std::vector<bool> may_merge(Geometry const& geometry, PointwiseData const& data) {
   std::vector<bool> result(geometry.surface.size(), true);
@@ -141,24 +157,27 @@ std::vector<Polygon> plain_polygons(Geometry const& geometry) {
 }
 
 MergedPolygons polygons_for(Geometry const& geometry, PointwiseData const& data,
-                            TilingWishes const& wishes) {
+                            TilingWishes const& given) {
   EdgeSurvey const survey = survey_edges(geometry, data);
+  TilingWishes const wishes = for_rough_scans(survey, geometry.topology, given);
   Adjacency const& a = survey.adjacency;
   PolygonMesh mesh{plain_polygons(geometry), std::vector<Index>(a.corners.size(), -1), a.vertex_of};
   std::vector<bool> const mergeable = may_merge(geometry, data);
   auto const can_join = [&](Index edge) {
     Edge const& e = a.edges[edge];
     bool const is_whole = std::abs(e.start.u - e.end.u) == 1 || std::abs(e.start.v - e.end.v) == 1;
-    return is_whole && mesh.polygons[e.element].degree == 1 && mergeable[e.element];
+    return is_whole && mergeable[e.element];
   };
   std::vector<int> vertex_powers(a.corners.size(), 1);
   for (Range const& run : a.coincident) {
     Edge const& edge = a.edges[run.begin];
     int const power =
         run.size() == 2 ? power_of_edge(survey, run.begin, geometry.topology, wishes) : 2;
+    Polygon const& own = mesh.polygons[edge.element];
+    Polygon const& other = mesh.polygons[a.edges[run.end - 1].element];
     bool const joins =
         run.size() == 2 && can_join(run.begin) && can_join(run.begin + 1) &&
-        mesh.polygons[edge.element].part == mesh.polygons[a.edges[run.begin + 1].element].part &&
+        own.part == other.part && own.degree == other.degree &&
         (data.is_field || magnitude(survey.data[run.begin] - survey.data[run.begin + 1]) <=
                               1e-13 * survey.largest_data);
     for (Index i = run.begin; i < run.end; ++i) {
@@ -177,7 +196,13 @@ MergedPolygons polygons_for(Geometry const& geometry, PointwiseData const& data,
     if (geometry.topology.largest_gap == 0) corner.point = a.corners[a.vertex_of[k]];
   }
   double const tolerance = wishes.flatness * least_extent(mesh.polygons);
-  return merge_flat_regions(std::move(mesh), tolerance);
+  MergedPolygons const pairs =
+      take_curved_pairs(mesh, geometry.surface.elements,
+                        {2 * wishes.departure, wishes.departure > 0 ? 0 : wishes.flatness});
+  MergedPolygons all = merge_flat_regions(std::move(mesh), tolerance);
+  all.polygons.insert(all.polygons.end(), pairs.polygons.begin(), pairs.polygons.end());
+  all.departure = std::max(all.departure, pairs.departure);
+  return all;
 }
 
 std::vector<TileOutline> tiles_of(std::vector<Polygon> const& polygons, Grading grading) {

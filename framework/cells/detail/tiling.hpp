@@ -15,6 +15,9 @@ struct TilingWishes {
   double least_exponent = 0.1;
   /// By how much of a body's size a region may differ from a plane, and be cut afresh.
   double flatness = 0;
+  /// How far the elements are from the shape that they stand for. A pair of curved ones may add
+  /// twice that; or if they are the surface, `flatness` times its own size.
+  double departure = 0;
   /// [part], in place of `side`. It may be empty.
   std::vector<Side> sides{};
   /// [part], a number for its condition. Where that changes, a density is singular as at a rim. It

@@ -11,9 +11,9 @@ namespace {
 
 /// They are cut with the images beside them, so that a body's edge on a mirror is seen as it is.
 MergedPolygons polygons_of_scene(Job const& job, Layout const& layout,
-                                 std::vector<PointwiseData> const& data) {
+                                 std::vector<PointwiseData> const& data, double departure) {
   Geometry const geometry = geometry_of_pieces(layout, layout.whole.surface.size());
-  TilingWishes wishes = tiling_wishes(job, Side::mean);
+  TilingWishes wishes = tiling_wishes(job, Side::mean, departure);
   for (std::size_t p = 0; p < geometry.topology.components.size(); ++p) {
     ScenePiece const& piece = layout.pieces[p % layout.pieces.size()];
     bool const passes = piece.law == Law::transmission;
@@ -142,7 +142,7 @@ PosedScene pose_scene(Job job, Scene const& scene, std::vector<Excitation> const
   data.reserve(excitations.size());
   for (Excitation const& excitation : excitations)
     data.push_back(data_on_layout(scene, surface, layout, excitation, job));
-  MergedPolygons const polygons = polygons_of_scene(job, layout, data);
+  MergedPolygons const polygons = polygons_of_scene(job, layout, data, surface.departure);
   timer.progress(0.5);
   CellLevel level = level_on_polygons(job, polygons.polygons, CurvedStart::higher);
   // The flux at a node magnifies the errors of the quadrature, as a gradient does.

@@ -113,8 +113,9 @@ public:
     }
     MergedPolygons const polygons = first_polygons(mixture_of(pictures));
     CellLevel level = level_on_polygons(job_, polygons.polygons, CurvedStart::higher);
-    if (job_.output == Output::value)
-      level.tolerance = std::max(level.tolerance / roughness_gain(job_), least_tolerance);
+    // These kernels are steeper than the scalar ones that the parameters are modelled on.
+    double const gain = job_.output == Output::value ? std::max(5.0, roughness_gain(job_)) : 1;
+    level.tolerance = std::max(level.tolerance / gain, least_tolerance);
     double const departure = shape_.departure + polygons.departure;
     bool const has_single =
         std::any_of(pieces_.all.begin(), pieces_.all.end(), [](VectorPiece const& p) {
@@ -198,7 +199,7 @@ private:
     bool const has_borders = pieces_.all.size() > given_.geometry.topology.components.size();
     if (!job_.is_solve() || (is_scan(job_.geometry) && data.is_field && !has_borders))
       return {plain_polygons(job_.geometry), 0};
-    TilingWishes wishes = tiling_wishes(job_, job_.side);
+    TilingWishes wishes = tiling_wishes(job_, job_.side, shape_.departure);
     for (VectorPiece const& piece : pieces_.all) wishes.conditions.push_back(piece.part);
     return polygons_for(job_.geometry, data, wishes);
   }
@@ -315,6 +316,8 @@ VectorEquations checked_equations(Kernel const& kernel) {
       !has(e.single_names, c.strength) || !has(e.double_names, c.strength) || !e.modes ||
       !fits(e.boundary_data, 2 * c.strength, c.with_derivatives) ||
       !fits(e.values_on_surface, named, 2 * c.strength) ||
+      (e.derivatives_on_surface &&
+       !fits(e.derivatives_on_surface, c.with_derivatives - c.value, 4 * c.strength)) ||
       !fits(e.rows, c.strength, c.value + 2 * c.strength))
     throw InputError("the names and matrices of the kernel's equations do not fit its {} "
                      "strengths, {} values and {} derivatives",
@@ -333,8 +336,12 @@ VectorCondition condition_named(VectorEquations const& equations, std::string co
 
 CellSetting vector_setting(Job const& job, int degree, double tolerance) {
   CellSetting setting = setting_for(job, job.kernel, degree, tolerance);
+  bool const takes_gradients =
+      as_vector(*job.kernel).carried_sums(true, true, Quantity::value).at(0).quantity !=
+      Quantity::value;
   int& order = setting.parameters.fmm.fmm_order;
-  order = std::min(order + (job.output == Output::value ? 2 : 3), max_fmm_order);
+  order = std::min(order + (takes_gradients ? 3 : 0) + (job.output == Output::value ? 0 : 1),
+                   max_fmm_order);
   return setting;
 }
 

@@ -51,8 +51,7 @@ struct PosedVector : CellProblem {
   double factor_of(Layer layer) const;
 };
 
-/// The values of such a kernel may be derivatives of the sums that carry it, so its FMM has a
-/// higher order.
+/// Where a kernel's values are derivatives of the sums that carry it, its FMM has a higher order.
 CellSetting vector_setting(Job const& job, int degree, double tolerance);
 /// It throws if the drive has none.
 VectorField::Wave incident_wave_of(PosedVector const& problem, VectorDrive const& drive);

@@ -102,8 +102,8 @@ public:
                            !(d.own_observer && all.place == Observer::Place::surface);
     double const change =
         std::max(d.change, may_agree ? cell_chance_share * root_sum_of_squares(nets) : 0);
-    f.estimate = {share_of_change(d, effects[worst].distance < boxes_[worst].size() / 2) * change,
-                  0, ErrorSource::none, boxes_[worst].centre};
+    f.estimate = {share_of_change(d, effects, worst) * change, 0, ErrorSource::none,
+                  boxes_[worst].centre};
     f.estimate.source = source_of(f.estimate.error, worst, f.noisy);
 
     CellAdvice advice{assess(job_, d, f), {}, {}, {}};
@@ -164,11 +164,23 @@ private:
 
   /// The finer level's error over the difference. Beside an edge that is not graded, the error
   /// falls only like a power of the degree: the second from afar, and less nearby.
-  double share_of_change(Difference const& d, bool is_beside) const {
-    double const nearby = d.asked == Asked::values ? 1 : 0.7;
-    double const left = std::pow((coarser_.level.degree + 1.0) / (finer_.level.degree + 1.0),
-                                 is_beside ? nearby : 2);
-    return std::max(1.0, left / (1 - left));
+  double share_of_change(Difference const& d, std::vector<CellEffect> const& effects,
+                         Index worst) const {
+    auto const share_for = [&](Index c) {
+      double const nearby = d.asked == Asked::values || d.asked == Asked::energy ? 1 : 0.7;
+      double const left = std::pow((coarser_.level.degree + 1.0) / (finer_.level.degree + 1.0),
+                                   effects[c].distance < boxes_[c].size() / 2 ? nearby : 2);
+      return std::max(1.0, left / (1 - left));
+    };
+    if (d.asked != Asked::energy) return share_for(worst);
+    // An energy sums the values at many points, so each cell counts by its effect.
+    double shares = 0;
+    double total = 0;
+    for (Index c = 0; c < mesh_.size(); ++c) {
+      shares += effects[c].gross * share_for(c);
+      total += effects[c].gross;
+    }
+    return total > 0 ? shares / total : share_for(worst);
   }
 
   ErrorSource source_of(double error, Index cell, double noisy) const {

@@ -1,6 +1,7 @@
 #include <kqbx/cells/detail/cell_data.hpp>
 #include <kqbx/geometry/detail/polynomials.hpp>
 #include <kqbx/potential/detail/boundary_operator.hpp>
+#include <kqbx/solve/detail/comparison.hpp>
 #include <kqbx/solve/detail/direct/absorbers.hpp>
 #include <kqbx/solve/detail/direct/cell_cuts.hpp>
 #include <kqbx/solve/detail/direct/first_cells.hpp>
@@ -46,10 +47,14 @@ double cells_for_waves(Job const& job, std::vector<TileOutline> const& tiles, in
 }
 
 /// The cheapest, or the highest up to the usual one that costs little more.
-int first_degree(Job const& job, std::vector<TileOutline> const& tiles) {
-  int const usual = usual_degree(job);
+int first_degree(Job const& job, std::vector<TileOutline> const& tiles, CurvedStart start) {
+  bool const starts_higher =
+      start == CurvedStart::higher &&
+      std::any_of(tiles.begin(), tiles.end(), [](auto const& t) { return t.tile.degree > 1; });
+  int const higher_start = job.output == Output::value ? 3 : 4;
+  int const usual = std::max(usual_degree(job), starts_higher ? higher_start : 1);
   // Only flat facets can be so many that degree 0 will do; an evaluation has no use for it.
-  int const lowest = job.is_solve() && job.tolerance() >= 1e-3 ? 0 : 1;
+  int const lowest = job.is_solve() && job.tolerance() >= 1e-3 && !starts_higher ? 0 : 1;
   std::vector<double> unknowns(usual + 4, infinity);
   for (int degree = lowest; degree < usual + 4; ++degree)
     unknowns[degree] = cells_for_waves(job, tiles, degree) * math::square(finer_degree(degree) + 1);
@@ -71,12 +76,12 @@ Unknown unknown_for(Job const& job, bool data_jump) {
   return data_jump && may_take_density ? Unknown::density : Unknown::flux;
 }
 
-MergedPolygons first_polygons(Job const& job, Side side) {
+MergedPolygons first_polygons(Job const& job, Side side, double departure) {
   PointwiseData const& data = *pointwise_form(job.data);
   // An evaluation has no unknown to grade for.
   if (!job.is_solve() || (is_scan(job.geometry) && data.is_field))
     return {plain_polygons(job.geometry), 0};
-  return polygons_for(job.geometry, data, tiling_wishes(job, side));
+  return polygons_for(job.geometry, data, tiling_wishes(job, side, departure));
 }
 
 /// Halves cells that are at least twice as long as wide, and `factor` times as long as their
@@ -100,12 +105,38 @@ Array<Cut> cuts_for_neighbours(CellMesh const& mesh, double factor) {
   return cuts;
 }
 
+/// [cell], about the share of its roughness that reaches the nearest target. It is 0 for a flat
+/// cell, whose unknown follows the edges more than the data.
+std::vector<double> exposures_of(Job const& job, CellMesh const& mesh, int degree) {
+  std::vector<double> exposures(mesh.size());
+  std::vector<Observer> const observers =
+      mesh.shape_size > 2 ? observers_of(job) : std::vector<Observer>{};
+  for (Observer const& observer : observers) {
+    if (observer.place == Observer::Place::infinity) continue;
+    auto const boxes = to_vector(mesh.boxes);
+    std::vector<Vec3> nearest;
+    nearest.reserve(boxes.size());
+    for (CellBox const& box : boxes) nearest.push_back(box.centre);
+    if (observer.place == Observer::Place::points) {
+      Points const points = to_points(observer.points);
+      nearest = to_vector(gather(points, nearest_of(points, to_points(nearest))));
+    }
+    for (Index c = 0; c < mesh.size(); ++c) {
+      double const distance = boxes[c].distance(nearest[c]) / boxes[c].size();
+      if (boxes[c].bend() > 0)
+        exposures[c] = std::max(exposures[c], std::pow(1 + 4 * distance, -degree - 2));
+    }
+  }
+  return exposures;
+}
+
 /// Two levels whose nodes all miss a peak of the data, or the field of a small body, would agree.
 class FirstCuts {
 public:
   FirstCuts(CellProblem const& problem, CellLevel const& level)
       : problem_(problem), mesh_(level.mesh()), degree_(level.degree),
-        limits_(mesh_, problem.departure, finer_degree(level.degree)), cuts_(mesh_.size()) {}
+        limits_(mesh_, problem.departure, finer_degree(level.degree)), cuts_(mesh_.size()),
+        exposures_(exposures_of(problem.job, mesh_, degree_)) {}
 
   std::vector<Cut> const& cuts() const { return cuts_; }
   bool any() const {
@@ -117,8 +148,8 @@ public:
     for (Index c = 0; c < mesh_.size(); ++c) {
       CellBox const& box = limits_.box(c);
       for (int k = 0; k < 2; ++k) {
-        if (box.lengths[k] > longest || (box.bend > most_bend && box.lengths[k] > box.size() / 2))
-          halve(c, k);
+        bool const is_bent = box.bends[k] > most_bend && box.lengths[k] > box.size() / 2;
+        if (box.lengths[k] > longest || is_bent) halve(c, k);
       }
     }
   }
@@ -132,7 +163,9 @@ public:
     double const share = std::min(0.12, 3 * std::sqrt(problem_.job.tolerance()));
     double total = 0;
     double area = 0;
+    double seen = 0; // the largest that the targets see
     for (Index c = 0; c < mesh_.size(); ++c) {
+      seen = std::max(seen, exposures_[c] * tails[c].whole);
       double const own = limits_.box(c).halves[0] * limits_.box(c).halves[1];
       total += own * tails[c].whole;
       area += own;
@@ -140,8 +173,10 @@ public:
     for (Index c = 0; c < mesh_.size(); ++c) {
       double const limit =
           std::max(share * tails[c].whole, problem_.job.tolerance() * total / area);
+      // Beside a target the error is the tail itself. A round that found that out would cost more.
+      double const felt = problem_.job.tolerance() * std::max(seen, total / area) / 2;
       for (int k = 0; k < 2; ++k) {
-        if (tails[c].along[k] > limit) halve(c, k);
+        if (tails[c].along[k] > limit || exposures_[c] * tails[c].along[k] > felt) halve(c, k);
       }
     }
   }
@@ -181,6 +216,7 @@ private:
   int degree_;
   CutLimits limits_;
   std::vector<Cut> cuts_;
+  std::vector<double> exposures_;
 };
 
 void require_screens_in_domain(CellProblem const& problem, PartNodes const& space) {
@@ -225,9 +261,9 @@ void settle_first_cells(CellProblem const& problem, std::vector<PointwiseData> c
   }
 }
 
-TilingWishes tiling_wishes(Job const& job, Side side) {
+TilingWishes tiling_wishes(Job const& job, Side side, double departure) {
   return {side, std::min(0.12, 10 * std::sqrt(job.tolerance())),
-          std::clamp(job.tolerance() / 200, 1e-13, 1e-6)};
+          std::clamp(job.tolerance() / 200, 1e-13, 1e-6), departure};
 }
 
 bool is_scan(Geometry const& geometry) {
@@ -239,12 +275,7 @@ CellLevel level_on_polygons(Job const& job, std::vector<Polygon> const& polygons
                             CurvedStart start) {
   CellLevel level{{}, 0, job.tolerance()};
   std::vector<TileOutline> tiles = tiles_of(polygons, Grading::towards_edges);
-  bool const starts_higher =
-      start == CurvedStart::higher &&
-      std::any_of(polygons.begin(), polygons.end(), [](Polygon const& p) { return p.degree > 1; });
-  Job tighter = job;
-  if (starts_higher) tighter.options.accuracy.tolerance = std::min(job.tolerance(), 1e-4);
-  level.degree = first_degree(tighter, tiles);
+  level.degree = first_degree(job, tiles, start);
   if (level.degree == 0) tiles = tiles_of(polygons, Grading::none);
   require_room_for_cells(job, cells_for_waves(job, tiles, level.degree),
                          finer_degree(level.degree));
@@ -287,7 +318,7 @@ CellStart first_cells(Job const& given) {
   CellLevel level;
   {
     MergedPolygons const polygons =
-        first_polygons(job, unknown == Unknown::density ? Side::mean : job.side);
+        first_polygons(job, unknown == Unknown::density ? Side::mean : job.side, departure);
     departure += polygons.departure;
     timer.progress(0.5);
     level = level_on_polygons(job, polygons.polygons);

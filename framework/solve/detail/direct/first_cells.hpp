@@ -16,7 +16,8 @@ CellStart first_cells(Job const& given);
 
 // These are its steps.
 
-TilingWishes tiling_wishes(Job const& job, Side side);
+/// `departure` is that of the elements from their shape.
+TilingWishes tiling_wishes(Job const& job, Side side, double departure);
 /// Whether the surface is so fine and smooth that there is nothing to merge or to grade.
 bool is_scan(Geometry const& geometry);
 /// On a few curved elements, cutting cells of a low degree costs more than starting higher.
