@@ -73,7 +73,7 @@ foreach(name usage results studies docs released tolerance edges precision gpu_s
   kqbx_command_test(${name} Python3::Interpreter)
 endforeach()
 foreach(name plugins package bench tolerance_slow edges_slow studies_slow problems_slow
-        vectors_slow)
+        vectors_slow vector_sources)
   kqbx_command_test(${name} Python3::Interpreter slow)
 endforeach()
 set_tests_properties(command.plugins command.package PROPERTIES COST 1000) # They start first.

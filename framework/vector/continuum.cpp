@@ -1,5 +1,6 @@
 #include <kqbx/fmm/direct.hpp>
 #include <kqbx/vector/continuum.hpp>
+#include <kqbx/vector/detail/surface_stress.hpp>
 
 #include <algorithm>
 
@@ -16,18 +17,12 @@ std::vector<std::string> vector_names(std::string const& name) {
 VectorField linear_field(Continuum const& medium, Vec3 const& shift, Matrix3 const& gradient) {
   Vec3 const rows[3] = {gradient.x, gradient.y, gradient.z};
   double const dilation = rows[0].x + rows[1].y + rows[2].z;
-  double const mu = medium.shear_modulus;
-  double const nu = medium.poisson_ratio;
-  if (nu == 0.5 && std::abs(dilation) > 1e-14 * (norm(rows[0]) + norm(rows[1]) + norm(rows[2])))
+  if (medium.poisson_ratio == 0.5 &&
+      std::abs(dilation) > 1e-14 * (norm(rows[0]) + norm(rows[1]) + norm(rows[2])))
     throw InputError("the medium is incompressible, but the linear field has the divergence {:g}",
                      dilation);
-  double const from_dilation = nu == 0.5 ? 0 : 2 * mu * nu / (1 - 2 * nu) * dilation;
-  std::vector<Complex> row(continuum_components.with_derivatives);
-  row[pressure_component] = -from_dilation - 2 * mu * dilation / 3;
-  for (int i = 0; i < 3; ++i) {
-    for (int j = 0; j < 3; ++j)
-      row[stress_component(i, j)] = mu * (rows[i][j] + rows[j][i]) + (i == j ? from_dilation : 0);
-  }
+  std::vector<Complex> row(continuum_components.value);
+  for (double const component : detail::stress_of(medium, gradient, 0)) row.emplace_back(component);
   return {[=](std::vector<Vec3> const& points) mutable {
     std::vector<Complex> values;
     for (Vec3 const& x : points) {
@@ -183,6 +178,9 @@ VectorEquations continuum_equations(VectorKernel const& kernel, Continuum const&
     LocalMatrix m(3, 6);
     m.add_identity(0, 3, 1);
     return m;
+  };
+  e.derivatives_on_surface = [medium](Vec3 const& n) {
+    return detail::stress_on_surface(medium, n);
   };
   e.rows = [](Vec3 const&) { // Green's formula vanishes beyond the surface.
     LocalMatrix m(3, 9);

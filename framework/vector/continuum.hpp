@@ -24,6 +24,9 @@ struct Continuum {
   double poisson_ratio = 0.5;
   /// False if the medium resists even a rigid motion, as a porous one does.
   bool rigid_motions_solve = true;
+  /// The traction for a gradient of u, whose rows are those of u's components, and for an
+  /// incompressible medium's pressure. It is empty for an isotropic medium.
+  std::function<Vec3(Matrix3 const& gradient, double pressure, Vec3 const& normal)> traction{};
 };
 
 /// The conditions are dirichlet and neumann, and free if rigid motions solve. The kernel has to

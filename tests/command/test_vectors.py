@@ -6,6 +6,7 @@ import vector_forms as forms
 from harness import CommandTest
 
 AROUND = [(0, 0, 3), (1.3, 0.4, -0.2), (0.6, 0, 0.8), (0, 0.61, -0.81)]
+SEAMS = [(1, 0, 0), (0, 0.5257311121191336, 0.85065080835204)]  # an edge and a vertex of the mesh
 WITHIN = [(0, 0, 0), (0.2, -0.3, 0.5), (0.6, 0, 0.8)]
 VELOCITY = ["u_x", "u_y", "u_z"]
 STRESS = ["pressure", *(f"stress_{axes}" for axes in ("xx", "yy", "zz", "xy", "yz", "xz"))]
@@ -77,7 +78,7 @@ class Continua(VectorTest):
             for condition in ("dirichlet", "neumann"):
                 with self.subTest(f"{kernel} {condition}"):
                     problem = f"sphere:0 --side exterior --bc {condition} --data {{data}}"
-                    self.check_point_force(kernel, problem, (0.1, 0, 0.1), AROUND, 1e-2)
+                    self.check_point_force(kernel, problem, (0.1, 0, 0.1), AROUND + SEAMS, 1e-2)
 
     def test_two_conditions_within_a_box(self):
         problem = (

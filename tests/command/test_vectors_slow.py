@@ -53,18 +53,23 @@ class Published(vectors.VectorTest):
         self.assert_close([x for row in found for x in row], isotropic, tolerance)
 
     def test_the_stress_around_a_cavity(self):
-        for nu in (0.3, 0.49):
+        around = [(0.6, 0.8, 0), (0.66, 0.88, 0), (0, -2, 0)]
+        for nu, targets, tolerance in (
+            (0.3, around, TOLERANCE),
+            (0.49, around, TOLERANCE),
+            (0.3, [(1, 0, 0)], max(TOLERANCE, 1e-4)),  # where cells meet
+        ):
             self.at(
                 f"solve sphere:0 --kernel elasticity:nu={nu} --side exterior --bc neumann "
                 "--scatter --data stress:0,0,1,0,0,0 --gradient",
-                [(0.6, 0.8, 0), (0.66, 0.88, 0), (0, -2, 0)],
-                TOLERANCE,
+                targets,
+                tolerance,
             )
             self.check_columns(
                 "u.csv",
                 ["stress_zz"],
                 lambda x, nu=nu: [forms.cavity_stress(nu, math.hypot(*x))],
-                TOLERANCE,
+                tolerance,
             )
 
     def test_mie_at_a_low_frequency(self):
@@ -72,3 +77,6 @@ class Published(vectors.VectorTest):
 
     def test_mie_at_a_resonance_of_the_cavity(self):
         self.check_mie(2.7437072699922694, TOLERANCE)
+
+    def test_mie_at_three_wavelengths_across(self):
+        self.check_mie(10, TOLERANCE)

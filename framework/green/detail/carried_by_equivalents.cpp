@@ -36,6 +36,14 @@ KernelTraits CarriedByEquivalents::traits() const {
   return traits;
 }
 
+// A translation's matrix is made in each apply, from a tensor that is dear. The factor is from a
+// sweep of the benchmark cells_stored/brinkman.
+UnitCosts CarriedByEquivalents::costs(int qbx_order, int fmm_order) const {
+  UnitCosts costs = carrier_->costs(qbx_order, fmm_order);
+  costs.multipole_to_local *= 20;
+  return costs;
+}
+
 LayerTerms CarriedByEquivalents::terms(Layer /*layer*/) const {
   LayerTerms terms{9, {}};
   for (int k = 0; k < 9; ++k) terms.uses.push_back({k / 3, k % 3, k, 1});

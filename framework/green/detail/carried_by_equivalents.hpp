@@ -11,9 +11,7 @@ public:
   CarriedByEquivalents(std::unique_ptr<Kernel const> carrier, Continuum const& medium);
 
   KernelTraits traits() const override;
-  UnitCosts costs(int qbx_order, int fmm_order) const override {
-    return carrier_->costs(qbx_order, fmm_order);
-  }
+  UnitCosts costs(int qbx_order, int fmm_order) const override;
   VectorEquations equations() const override { return continuum_equations(*this, medium_); }
   /// The nine entries of the matrix, row after row.
   LayerTerms terms(Layer layer) const override;

@@ -15,15 +15,23 @@ using PackNumber = Series<0>;
 /// exp(x) less the first n terms of its series, over x^n. Nothing cancels in it for small x.
 template <int n> KOKKOS_FORCEINLINE_FUNCTION PackNumber exp_remainder(PackNumber const& number) {
   simd::Pack const x = number.start();
-  auto const is_small = x * x < 1.0;
-  simd::Pack const divisor = is_small ? simd::broadcast(1) : x;
+  simd::Pack const square = x * x;
+  simd::Pack const inverse = 1.0 / (square < 1.0 ? simd::broadcast(1) : x);
   simd::Pack large = simd::exp(x);
   double term = 1; // 1 / k!
-  for (int k = 0; k < n; term /= ++k) large = (large - term) / divisor;
-  simd::Pack small = simd::broadcast(1);
   KQBX_UNROLL
-  for (int k = 16; k > 0; --k) small = 1.0 + (1.0 / (n + k)) * x * small;
-  return PackNumber::constant(is_small ? term * small : large);
+  for (int k = 0; k < n; term /= ++k) large = (large - term) * inverse;
+  simd::Pack even{}, odd{}; // the series' terms, in two sums that do not wait for each other
+  simd::Pack power = simd::broadcast(1);
+  KQBX_UNROLL
+  for (int k = 0; k < 18; k += 2) {
+    even += term * power;
+    term /= n + k + 1;
+    odd += term * power;
+    term /= n + k + 2;
+    power *= square;
+  }
+  return PackNumber::constant(square < 1.0 ? even + x * odd : large);
 }
 template <int n, class T> KOKKOS_FORCEINLINE_FUNCTION Dual<T> exp_remainder(Dual<T> const& x) {
   T const value = exp_remainder<n>(x.value);
@@ -188,10 +196,23 @@ private:
   Green green_;
 };
 
+template <class Green> Continuum with_law_of(Green const& green, Continuum medium) {
+  medium.traction = [green](Matrix3 const& given, double pressure, Vec3 const& n) {
+    Vec3 const rows[3] = {given.x, given.y, given.z};
+    Tensor<PackNumber, 3> gradient;
+    for (int k = 0; k < 9; ++k) gradient(k / 3, k % 3) = rows[k / 3][k % 3];
+    Vector3<PackNumber> const t =
+        green.traction(gradient, PackNumber(pressure), Vector3<PackNumber>{n.x, n.y, n.z});
+    return Vec3{simd::lane(t.x.start(), 0), simd::lane(t.y.start(), 0), simd::lane(t.z.start(), 0)};
+  };
+  return medium;
+}
+
 template <class Green> class TensorKernel final : public CarriedByEquivalents {
 public:
   TensorKernel(Green const& green, Continuum const& medium, double decay_rate)
-      : CarriedByEquivalents(std::make_unique<TensorCarrier<Green>>(green, decay_rate), medium),
+      : CarriedByEquivalents(std::make_unique<TensorCarrier<Green>>(green, decay_rate),
+                             with_law_of(green, medium)),
         green_(green) {}
 
   using CarriedByEquivalents::direct;

@@ -3,7 +3,7 @@
 #include <kqbx/fmm/detail/carried_field.hpp>
 #include <kqbx/potential/detail/blocks.hpp>
 #include <kqbx/potential/detail/products.hpp>
-#include <kqbx/vector/detail/body_modes.hpp>
+#include <kqbx/solve/detail/direct/cauchy_data.hpp>
 #include <kqbx/vector/detail/vector_answer.hpp>
 
 #include <algorithm>
@@ -23,9 +23,14 @@ Nodes frames_at(CellMesh const& mesh, Array<CellPoint> const& points) {
               {}};
   for_each(
       "kqbx::vector::frames", count(points), KOKKOS_LAMBDA(Index i) {
-        Frame<double> const f = mesh.frame(points(i));
-        set_point(nodes.positions, i, f.position);
-        set_point(nodes.normals, i, normalized(mesh.area_vector(points(i).cell, f)));
+        CellPoint const& p = points(i);
+        set_point(nodes.positions, i, mesh.frame(p).position);
+        auto const within = [&](int k) { // The tip of a triangle has no normal.
+          return math::min(math::max(mesh.axis(p.cell, k).place(p.t[k]), 1e-8), 1 - 1e-8);
+        };
+        set_point(
+            nodes.normals, i,
+            normalized(mesh.area_vector(p.cell, mesh.tile_frame(p.cell, within(0), within(1)))));
       });
   return nodes;
 }
@@ -132,7 +137,53 @@ Sampled VectorAnswer::sums_at(Points const& targets, Array<Service> const& servi
   return sums;
 }
 
-// On the surface a solve knows its values without a sum.
+NodeVector VectorAnswer::surface_gradients(Array<CellFoot> const& feet) const {
+  CellFunction const no_flux{{}, Values("kqbx::vector::zeros", mesh().size())};
+  std::vector<Values> columns(3 * static_cast<std::size_t>(problem_->components()));
+  for (std::size_t k = 0; k < columns.size() / 3; ++k) {
+    for (CellLayers const& some : {unknowns_.found[k], unknowns_.given[k]}) {
+      Table const own("kqbx::vector::gradients", count(feet), 4);
+      if (some.double_layer.exists())
+        write_from_cauchy_data(mesh(), {some.double_layer, no_flux, {}}, feet, iota(count(feet)),
+                               own);
+      for (Index axis = 0; axis < 3; ++axis)
+        columns[3 * k + axis] = combine(1, columns[3 * k + axis], 1, column(own, 1 + axis));
+    }
+  }
+  return by_node(side_by_side(columns));
+}
+
+NodeVector VectorAnswer::known_at(Array<CellFoot> const& feet, Output output) const {
+  VectorEquations const& equations = problem_->equations;
+  Components const c = problem_->job.kernel->traits().components;
+  bool const has_derivatives = output != Output::value && equations.derivatives_on_surface;
+  Nodes const frames = frames_at(mesh(), points_of(feet));
+  auto const normals = to_vector(frames.normals);
+  NodeVector const data = by_node(boundary_data_at(points_of(feet)));
+  NodeVector const gradients = has_derivatives ? surface_gradients(feet) : NodeVector{};
+  auto const& incident = problem_->drives[drive_].incident;
+  NodeVector const hidden = incident ? incident->at(to_vector(frames.positions))
+                                     : NodeVector(normals.size() * c.with_derivatives);
+  NodeVector known;
+  for (std::size_t i = 0; i < normals.size(); ++i) {
+    NodeVector given(&data[2 * i * c.strength], &data[2 * i * c.strength] + 2 * c.strength);
+    auto const append = [&](LocalMatrix const& m, int first, double factor) {
+      for (int k = 0; k < m.rows(); ++k) {
+        Complex value = -hidden[i * c.with_derivatives + first + k];
+        for (int j = 0; j < m.columns(); ++j) value += m(k, j) * given[j];
+        known.push_back(factor * value);
+      }
+    };
+    append(equations.values_on_surface(normals[i]), 0, 1);
+    if (!has_derivatives) continue;
+    given.resize(c.strength);
+    std::copy_n(&gradients[3 * i * c.strength], 3 * c.strength, std::back_inserter(given));
+    append(equations.derivatives_on_surface(normals[i]), c.value, equations.compliance);
+  }
+  return known;
+}
+
+// On the surface a solve knows its values without a sum, and mostly their derivatives too.
 Sampled VectorAnswer::served_by(Points const& targets, Array<Service> const& services,
                                 Output output) const {
   VectorEquations const& equations = problem_->equations;
@@ -141,13 +192,14 @@ Sampled VectorAnswer::served_by(Points const& targets, Array<Service> const& ser
   Points const points = onto_cells(mesh(), targets, services, feet);
   auto const places = to_vector(services);
   auto const cells = to_vector(cells_of(feet));
+  bool const knows_all = output == Output::value || equations.derivatives_on_surface;
   std::vector<Index> known;
   std::vector<Index> summed;
   for (Index t = 0; t < count(targets); ++t) {
     bool const is_known =
         problem_->job.is_solve() && places[t].location == Location::on_surface && cells[t] >= 0;
     if (is_known) known.push_back(t);
-    if (!is_known || output != Output::value) summed.push_back(t);
+    if (!is_known || !knows_all) summed.push_back(t);
   }
   Index const named = value_columns();
   Index const width = named + (output == Output::value ? 0 : c.with_derivatives - c.value);
@@ -161,22 +213,11 @@ Sampled VectorAnswer::served_by(Points const& targets, Array<Service> const& ser
           k < named ? to_complex(rows(i, k))
                     : equations.compliance * to_complex(rows(i, c.value + k - named));
   }
-
-  Array<CellPoint> const on_cells =
-      points_of(gather(feet, to_array("kqbx::vector::targets", known)));
-  Nodes const frames = frames_at(mesh(), on_cells);
-  auto const normals = to_vector(frames.normals);
-  NodeVector const data = by_node(boundary_data_at(on_cells));
-  auto const& incident = problem_->drives[drive_].incident;
-  NodeVector const hidden = incident ? incident->at(to_vector(frames.positions))
-                                     : NodeVector(known.size() * c.with_derivatives);
-  for (std::size_t i = 0; i < known.size(); ++i) {
-    LocalMatrix const m = equations.values_on_surface(normals[i]);
-    for (Index k = 0; k < named; ++k) {
-      Complex& value = values[Offset{known[i]} * width + k] = -hidden[i * c.with_derivatives + k];
-      for (int j = 0; j < m.columns(); ++j) value += m(k, j) * data[i * m.columns() + j];
-    }
-  }
+  NodeVector const on_surface =
+      known_at(gather(feet, to_array("kqbx::vector::targets", known)), output);
+  std::size_t const length = knows_all ? width : named;
+  for (std::size_t i = 0; i < known.size(); ++i)
+    std::copy_n(&on_surface[i * length], length, &values[Offset{known[i]} * width]);
   return {targets,   output,  by_component(values, width), services, cells_of(feet), {},
           sums.size, sums.fmm};
 }

@@ -4,7 +4,7 @@
 #include <kqbx/cells/detail/vector_potential.hpp>
 #include <kqbx/solve/detail/direct/cell_outputs.hpp>
 #include <kqbx/solve/detail/direct/direct_method.hpp>
-#include <kqbx/vector/detail/posed_vector.hpp>
+#include <kqbx/vector/detail/body_modes.hpp>
 
 namespace kqbx::detail {
 
@@ -64,6 +64,10 @@ public:
 private:
   /// [point][a, then b]
   Table boundary_data_at(Array<CellPoint> const& points) const;
+  /// [point][component of b][x, y, z], along the surface. Rigid motions are left out.
+  NodeVector surface_gradients(Array<CellFoot> const& feet) const;
+  /// [point][named value, then derivative if `output` has those and the equations can tell them]
+  NodeVector known_at(Array<CellFoot> const& feet, Output output) const;
   /// The layers' potentials, with all of the kernel's columns.
   Sampled sums_at(Points const& targets, Array<Service> const& services, Output output) const;
   Sampled served_by(Points const& targets, Array<Service> const& services, Output output) const;

@@ -1,5 +1,7 @@
 #include <kqbx/solve/detail/direct/cell_cuts.hpp>
 
+#include <numeric>
+
 namespace kqbx::detail {
 namespace {
 
@@ -35,6 +37,25 @@ Array<Roughness> roughness_of(CellMesh const& mesh, CellFunction const& residual
         }
         return Roughness{math::sqrt(squares), total > 0 ? moment / total : 0.5};
       });
+}
+
+/// Each target's foot, and then its feet on the curved cells that it nearly touches. A large cell
+/// beside small ones would spoil their slopes with its own error.
+std::vector<CellFoot> feet_around(CellMesh const& mesh, Points const& targets) {
+  Csr<Index> const near = cells_near(mesh, targets, 0.05);
+  auto const starts = to_vector(near.starts);
+  std::vector<Index> target_of;
+  for (Index t = 0; t < count(targets); ++t) target_of.resize(starts[t + 1], t);
+  std::vector<Offset> one_each(target_of.size() + 1);
+  std::iota(one_each.begin(), one_each.end(), 0);
+  std::vector<CellFoot> feet = to_vector(feet_near(mesh, targets));
+  auto const boxes = to_vector(mesh.boxes);
+  for (CellFoot const& foot :
+       to_vector(feet_on_cells(mesh, gather(targets, to_array("kqbx::cells::targets", target_of)),
+                               {to_array("kqbx::cells::near", one_each), near.entries}))) {
+    if (foot.point.cell >= 0 && boxes[foot.point.cell].bend() > 0) feet.push_back(foot);
+  }
+  return feet;
 }
 
 } // namespace
@@ -97,7 +118,7 @@ void cut_towards(CellProblem const& problem, CellLevel const& finer,
   if (problem.unknown == Unknown::trace)
     limits.keep_nodes_from_sides(finer.mesh().rounding *
                                  std::min(0.3 / problem.job.tolerance(), 1e5));
-  for (CellFoot const& foot : to_vector(feet_near(finer.mesh(), to_points(targets)))) {
+  for (CellFoot const& foot : feet_around(finer.mesh(), to_points(targets))) {
     Index const c = foot.point.cell;
     for (int k = 0; k < 2 && c >= 0; ++k) {
       if (limits.box(c).lengths[k] < 4 * foot.distance) continue;

@@ -73,6 +73,11 @@ public:
     } else if (!is_iteration || level.tolerance >= coarser().level.tolerance) {
       level.cut = cut_cells(level.mesh(), chosen_cuts());
       if (level.mesh().size() == coarser().level.mesh().size()) return false;
+      // Degree 0 is so cheap that a few cuts which fail get a bolder try first.
+      has_cut_ = level.degree > 0 || patience_.last_round_was_poor() ||
+                 level.mesh().size() > 1.05 * coarser().level.mesh().size();
+      if (cuts_towards_derivatives())
+        level.tolerance = std::min(level.tolerance, tolerance_for_slopes());
     }
     require_room(level);
     bool const is_known =
@@ -132,6 +137,20 @@ private:
     if (has_unresolved_resonance())
       tolerance = std::min(now / 100, problem_.job.tolerance() / finer().response.gain);
     return std::max(tolerance, least_inner_tolerance);
+  }
+
+  bool cuts_towards_derivatives() const {
+    auto const has_some = [](std::vector<CellAdvice> const& outputs) {
+      return std::any_of(outputs.begin(), outputs.end(), [](CellAdvice const& advice) {
+        return !advice.unexplained.empty() && advice.assessment.output.asked != Asked::values;
+      });
+    };
+    return std::any_of(advice_.begin(), advice_.end(), has_some);
+  }
+  // The slope of a polynomial on a small cell magnifies the noise at its nodes.
+  double tolerance_for_slopes() const {
+    return std::max(
+        {coarser().level.tolerance / 20, problem_.job.tolerance() * 1e-4, least_inner_tolerance});
   }
 
   /// Above 1 for those to cut.
