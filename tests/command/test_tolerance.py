@@ -92,6 +92,13 @@ class Tolerance(ToleranceTest):
         self.assertEqual(run.status, 0, run.stderr)
         self.assert_estimate_is_close(run, error)
 
+    def test_the_loosest_tolerance_needs_no_measurement(self):
+        self.kqbx(
+            "solve sphere:0 --bc dirichlet --side exterior --data constant:1 --tol 0.5",
+            "--adaptivity none --grid 0,0,4 -o u.csv",
+        )
+        self.assertAlmostEqual(self.values("u.csv")[0][1], 0.25, delta=0.125)
+
     def test_an_output_that_vanishes_is_reported_as_zero(self):
         run = self.attempt(
             "eval sphere:0 --operator D --density constant:1", spiral(30, [1.001, 1.1, 3])

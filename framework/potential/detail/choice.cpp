@@ -55,7 +55,7 @@ Parameters modelled_parameters(double tolerance, int target_degree, KernelTraits
   Parameters p;
   p.qbx_order = target_degree + 3 + derivatives;
   p.panels = PanelParameters{std::min(2 * target_degree + 4, max_quadrature_degree),
-                             std::max(inner, 1e-15)};
+                             std::clamp(inner, 1e-15, 0.1)};
   p.fmm.confinement_factor = 0.3;
   p.fmm.fmm_order =
       std::max(3, static_cast<int>(std::ceil(std::log(inner / 10 / fmm_constant) /
