@@ -186,6 +186,21 @@ TEST(Cells, CurvedTrianglesPairUpWithoutGapsAndStayOnTheirShape) {
   }
 }
 
+TEST(Cells, ThePairsOfASmallBodyAreAsCloseAsItIsSmall) {
+  constexpr double scale = 1e-3;
+  Surface const small = make_ellipsoid({3, 2, 0.7}, {{}, scale});
+  auto const fixed =
+      detail::as_polynomials(separate_bodies({small, make_sphere(0, {{5, 0, 0}, 3})}), 1e-6);
+  CellMesh const mesh = cells_for(fixed.geometry, trace_of(constant_field(1)),
+                                  {Side::exterior, 0.1, 1e-9, fixed.departure});
+  double farthest = 0;
+  for (Vec3 const& x : to_vector(detail::nodes_of(mesh, {detail::Basis::plain, 9}).positions)) {
+    if (norm(x) < 1) farthest = std::max(farthest, std::abs(small.shape->height(x)));
+  }
+  EXPECT_GT(farthest, 0);
+  EXPECT_LT(farthest, 1e-5 * scale);
+}
+
 TEST(Cells, OnlyTheSharpEdgesOfARoughScanAreGraded) {
   auto const graded_share = [](int pieces) {
     studies::Polyhedron scan = studies::make_faceted_sphere(pieces);

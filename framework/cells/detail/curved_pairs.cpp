@@ -162,17 +162,14 @@ struct PairFits {
 };
 
 PairFits fit_pairs(Elements const& elements, Array<ElementPair> const& pairs, int degree,
-                   PairTolerance const& allowed) {
+                   Reals const& tolerances) {
   int const n = degree + 1;
   Rows const table = table_of_points(degree);
   PairFits const fits{Array<Vec3>("kqbx::pairs::shapes", Offset{count(pairs)} * n * n),
                       Reals("kqbx::pairs::departures", count(pairs))};
   for_each_uneven(
       "kqbx::pairs::fit", count(pairs), KOKKOS_LAMBDA(Index p) {
-        PairChart const sides(elements, pairs(p), 0);
-        double const tolerance =
-            allowed.length +
-            allowed.share_of_size * norm(sides.position(1, 0) - sides.position(0, 1));
+        double const tolerance = tolerances(p);
         PairChart const chart(elements, pairs(p), tolerance / 100);
         Vec3* const c = &fits.shapes(Offset{p} * n * n);
         Vec3 const origin = chart.position(0, 0);
@@ -212,16 +209,31 @@ Polygon quadrilateral_of(PolygonMesh const& mesh, ElementPair const& pair, int d
   return polygon;
 }
 
+double shared_length(PolygonMesh const& mesh, ElementPair const& pair) {
+  auto const& corners = mesh.polygons[pair.sides[0] / 3].corners;
+  return norm(corners[pair.sides[0] % 3].point - corners[(pair.sides[0] + 1) % 3].point);
+}
+
 } // namespace
 
 MergedPolygons take_curved_pairs(PolygonMesh& mesh, Elements const& elements,
                                  PairTolerance const& tolerance) {
   MergedPolygons result;
   std::vector<ElementPair> left = chosen_pairs(mesh);
+  double longest = 0;
+  for (ElementPair const& pair : left) longest = std::max(longest, shared_length(mesh, pair));
   int const highest = std::min(elements.degree + 3, int{max_node_degree});
   for (int degree = elements.degree; degree <= highest && !left.empty(); ++degree) {
     std::vector<ElementPair> const pairs = std::exchange(left, {});
-    PairFits const fits = fit_pairs(elements, to_array("kqbx::pairs", pairs), degree, tolerance);
+    std::vector<double> allowed;
+    allowed.reserve(pairs.size());
+    for (ElementPair const& pair : pairs) {
+      double const size = shared_length(mesh, pair);
+      allowed.push_back(tolerance.length * std::min(1.0, 4 * size / longest) +
+                        tolerance.share_of_size * size);
+    }
+    PairFits const fits = fit_pairs(elements, to_array("kqbx::pairs", pairs), degree,
+                                    to_array("kqbx::pairs::tolerances", allowed));
     auto const shapes = to_vector(fits.shapes);
     auto const departures = to_vector(fits.departures);
     for (std::size_t p = 0; p < pairs.size(); ++p) {

@@ -8,7 +8,7 @@ namespace kqbx::detail {
 
 /// How far a quadrilateral may be from its two elements: the sum of these.
 struct PairTolerance {
-  double length = 0;
+  double length = 0; // for the largest pairs; a small body beside them gets as much less
   double share_of_size = 0;
 };
 

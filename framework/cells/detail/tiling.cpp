@@ -157,9 +157,9 @@ std::vector<Polygon> plain_polygons(Geometry const& geometry) {
 }
 
 MergedPolygons polygons_for(Geometry const& geometry, PointwiseData const& data,
-                            TilingWishes const& given) {
+                            TilingWishes const& wishes) {
   EdgeSurvey const survey = survey_edges(geometry, data);
-  TilingWishes const wishes = for_rough_scans(survey, geometry.topology, given);
+  TilingWishes const grading = for_rough_scans(survey, geometry.topology, wishes);
   Adjacency const& a = survey.adjacency;
   PolygonMesh mesh{plain_polygons(geometry), std::vector<Index>(a.corners.size(), -1), a.vertex_of};
   std::vector<bool> const mergeable = may_merge(geometry, data);
@@ -172,7 +172,7 @@ MergedPolygons polygons_for(Geometry const& geometry, PointwiseData const& data,
   for (Range const& run : a.coincident) {
     Edge const& edge = a.edges[run.begin];
     int const power =
-        run.size() == 2 ? power_of_edge(survey, run.begin, geometry.topology, wishes) : 2;
+        run.size() == 2 ? power_of_edge(survey, run.begin, geometry.topology, grading) : 2;
     Polygon const& own = mesh.polygons[edge.element];
     Polygon const& other = mesh.polygons[a.edges[run.end - 1].element];
     bool const joins =
