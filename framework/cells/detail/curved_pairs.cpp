@@ -158,15 +158,15 @@ Rows table_of_points(int degree) {
 
 struct PairFits {
   Array<Vec3> shapes; // [pair][i][j], as in CellMesh
-  Reals departures;   // [pair], infinite if it is too large
+  Reals departures;   // [pair]; one above its tolerance may be larger still
 };
 
 PairFits fit_pairs(Elements const& elements, Array<ElementPair> const& pairs, int degree,
                    Reals const& tolerances) {
   int const n = degree + 1;
   Rows const table = table_of_points(degree);
-  PairFits const fits{Array<Vec3>("kqbx::pairs::shapes", Offset{count(pairs)} * n * n),
-                      Reals("kqbx::pairs::departures", count(pairs))};
+  PairFits fits{Array<Vec3>("kqbx::pairs::shapes", Offset{count(pairs)} * n * n),
+                Reals("kqbx::pairs::departures", count(pairs))};
   for_each_uneven(
       "kqbx::pairs::fit", count(pairs), KOKKOS_LAMBDA(Index p) {
         double const tolerance = tolerances(p);
@@ -192,7 +192,7 @@ PairFits fit_pairs(Elements const& elements, Array<ElementPair> const& pairs, in
           departure = math::max(departure, math::nan_to_infinity(norm(x - chart.foot_of(x, a, b))));
         }
         c[0] += origin;
-        fits.departures(p) = departure <= tolerance ? departure : infinity;
+        fits.departures(p) = departure;
       });
   return fits;
 }
@@ -237,7 +237,7 @@ MergedPolygons take_curved_pairs(PolygonMesh& mesh, Elements const& elements,
     auto const shapes = to_vector(fits.shapes);
     auto const departures = to_vector(fits.departures);
     for (std::size_t p = 0; p < pairs.size(); ++p) {
-      if (departures[p] == infinity) {
+      if (departures[p] > allowed[p]) {
         left.push_back(pairs[p]);
         continue;
       }
