@@ -78,6 +78,7 @@ private:
 };
 
 /// How much longer the shared side is than the others; 0 if the two make no good quadrilateral.
+/// Its angles are then well within what add_tiles leaves as one tile.
 double merit_of(PolygonMesh const& mesh, ElementPair const& pair) {
   Vec3 corners[4]; // around the quadrilateral, from a corner that faces the shared side
   for (int half = 0; half < 2; ++half) {

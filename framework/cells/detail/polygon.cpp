@@ -29,8 +29,7 @@ public:
     auto const graded = static_cast<std::size_t>(
         std::count_if(c.begin(), c.end(), [](auto const& k) { return k.side_power > 1; }));
     if (c.size() == 3 && graded < 3) return add_triangle(c, graded);
-    if (c.size() == 4 && (!polygon_.shape.empty() || is_well_shaped(c)))
-      return add_quadrilateral({c[0], c[1], c[2], c[3]});
+    if (c.size() == 4 && is_well_shaped(c)) return add_quadrilateral({c[0], c[1], c[2], c[3]});
     if (c.size() > 3 && (graded <= 2 || c.size() == 4)) return cut_at_diagonal(c);
     if (c.size() > 3 && cut_across_length(c)) return;
     add_fan(c, c.size() <= 8 && graded + 1 >= c.size());

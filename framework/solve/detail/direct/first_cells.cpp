@@ -135,8 +135,7 @@ class FirstCuts {
 public:
   FirstCuts(CellProblem const& problem, CellLevel const& level)
       : problem_(problem), mesh_(level.mesh()), degree_(level.degree),
-        limits_(mesh_, problem.departure, finer_degree(level.degree)), cuts_(mesh_.size()),
-        exposures_(exposures_of(problem.job, mesh_, degree_)) {}
+        limits_(mesh_, problem.departure, finer_degree(level.degree)), cuts_(mesh_.size()) {}
 
   std::vector<Cut> const& cuts() const { return cuts_; }
   bool any() const {
@@ -154,7 +153,7 @@ public:
     }
   }
 
-  void for_peaks(PointwiseData const& picture) {
+  void for_peaks(PointwiseData const& picture, std::vector<double> const& exposures) {
     int const degree = std::clamp(degree_ + 2, mesh_.size() > 100'000 ? 2 : 4, max_cell_degree);
     CellFunction const data =
         interpolant({Basis::plain, degree}, sample_at_nodes(mesh_, picture, degree));
@@ -165,18 +164,18 @@ public:
     double area = 0;
     double seen = 0; // the largest that the targets see
     for (Index c = 0; c < mesh_.size(); ++c) {
-      seen = std::max(seen, exposures_[c] * tails[c].whole);
+      seen = std::max(seen, exposures[c] * tails[c].whole);
       double const own = limits_.box(c).halves[0] * limits_.box(c).halves[1];
       total += own * tails[c].whole;
       area += own;
     }
+    // Beside a target the error is the tail itself. A round that found that out would cost more.
+    double const felt = problem_.job.tolerance() * std::max(seen, total / area) / 2;
     for (Index c = 0; c < mesh_.size(); ++c) {
       double const limit =
           std::max(share * tails[c].whole, problem_.job.tolerance() * total / area);
-      // Beside a target the error is the tail itself. A round that found that out would cost more.
-      double const felt = problem_.job.tolerance() * std::max(seen, total / area) / 2;
       for (int k = 0; k < 2; ++k) {
-        if (tails[c].along[k] > limit || exposures_[c] * tails[c].along[k] > felt) halve(c, k);
+        if (tails[c].along[k] > limit || exposures[c] * tails[c].along[k] > felt) halve(c, k);
       }
     }
   }
@@ -216,7 +215,6 @@ private:
   int degree_;
   CutLimits limits_;
   std::vector<Cut> cuts_;
-  std::vector<double> exposures_;
 };
 
 void require_screens_in_domain(CellProblem const& problem, PartNodes const& space) {
@@ -249,8 +247,9 @@ void settle_first_cells(CellProblem const& problem, std::vector<PointwiseData> c
     if (round < 2) first.for_neighbours(); // Parts that run side by side would never have enough.
     if (!first.any()) {
       most_for_peaks = std::min(most_for_peaks, 1.2 * level.mesh().size() + 1500);
-      for (PointwiseData const& picture : pictures) {
-        if (level.mesh().size() < most_for_peaks) first.for_peaks(picture);
+      if (level.mesh().size() < most_for_peaks) {
+        std::vector<double> const exposures = exposures_of(problem.job, level.mesh(), level.degree);
+        for (PointwiseData const& picture : pictures) first.for_peaks(picture, exposures);
       }
     }
     if (!first.any()) return;
