@@ -2,34 +2,10 @@
 #include "studies/polyhedra.hpp"
 #include "suite.hpp"
 
-#include <kqbx/solve/solve.hpp>
-
 namespace kqbx::bench {
 namespace {
 
 using GeometryMaker = std::function<LoadedGeometry()>;
-
-/// The counters of a solve. It fails if the tolerance was missed.
-Values measure_solve(benchmark::State& state, Subject const& subject, Geometry const& geometry,
-                     Problem const& problem, Points const& targets, double tolerance) {
-  SolveOptions options;
-  options.accuracy.tolerance = tolerance;
-  Monitor monitor;
-  MemoryWatch const memory;
-  Values found;
-  measure(state, [&] {
-    Solution const solution = solve_for(Goals().add_targets(targets), subject.kernel, geometry,
-                                        problem, options, &monitor);
-    found = column(solution.at(targets).values, 0);
-    state.counters["gmres_iterations"] = solution.report().iterations;
-    state.counters["estimate"] = solution.report().estimate.relative();
-  });
-  if (state.counters["estimate"] > tolerance) state.SkipWithError("the tolerance was missed");
-  state.counters["peak_bytes"] = memory.peak();
-  report_result(state, found, tolerance);
-  report_stages(state, monitor);
-  return found;
-}
 
 /// By the potential at a far target.
 void add_capacitance(Subject const& laplace, std::string const& name, int digits,
@@ -88,7 +64,7 @@ void add_edges(Subject const& laplace, bool large) {
   }
 }
 
-void add_meshes(Subject const& laplace, std::function<Subject(std::string const&)> const& subject,
+void add_meshes(Subject const& laplace, Subjects const& subject,
                 std::filesystem::path const& directory, bool large) {
   for (std::string const name : {"plate_holes", "angle_block", "cylinder_slivers"}) {
     for (int const digits : {3, 4})

@@ -6,6 +6,7 @@
 #include <malloc.h>
 
 #include <fstream>
+#include <optional>
 
 namespace kqbx::bench {
 namespace {
@@ -51,6 +52,38 @@ double measure_bandwidth() {
   return best;
 }
 
+/// Adds up the time within Kokkos's parallel kernels, by the hooks of Kokkos Tools.
+class KernelClock {
+public:
+  KernelClock() {
+    seconds_ = 0;
+    set_hooks(begin, end);
+  }
+  KernelClock(KernelClock const&) = delete;
+  KernelClock& operator=(KernelClock const&) = delete;
+  ~KernelClock() { set_hooks(nullptr, nullptr); }
+
+  static double seconds() { return seconds_; }
+
+private:
+  static void begin(char const* /*label*/, std::uint32_t /*device*/, std::uint64_t* /*id*/) {
+    started_ = {};
+  }
+  static void end(std::uint64_t /*id*/) { seconds_ += started_.seconds(); }
+  static void set_hooks(decltype(&begin) first, decltype(&end) last) {
+    using namespace Kokkos::Tools::Experimental;
+    set_begin_parallel_for_callback(first);
+    set_begin_parallel_reduce_callback(first);
+    set_begin_parallel_scan_callback(first);
+    set_end_parallel_for_callback(last);
+    set_end_parallel_reduce_callback(last);
+    set_end_parallel_scan_callback(last);
+  }
+
+  static inline Stopwatch started_;
+  static inline double seconds_ = 0;
+};
+
 double resident_bytes(std::string const& field) {
   std::ifstream status("/proc/self/status");
   std::string word;
@@ -75,6 +108,9 @@ double peak_bandwidth() {
 
 double measure(benchmark::State& state, std::function<void()> const& work) {
   double total = 0;
+  // On a GPU the hooks would wait for every kernel, and they must not replace those of a tool.
+  std::optional<KernelClock> clock;
+  if (!on_gpu && !Kokkos::Tools::profileLibraryLoaded()) clock.emplace();
   while (state.KeepRunning()) {
     Stopwatch const stopwatch;
     work();
@@ -84,6 +120,7 @@ double measure(benchmark::State& state, std::function<void()> const& work) {
   }
   double const seconds = total / static_cast<double>(state.iterations());
   state.counters["peak_flops"] = seconds * peak_flops();
+  if (clock) state.counters["serial_share"] = 1 - KernelClock::seconds() / total;
   return seconds;
 }
 

@@ -14,7 +14,8 @@ namespace kqbx::bench {
 double peak_flops();
 double peak_bandwidth(); // in bytes a second
 
-/// Runs the benchmark's loop, and returns the mean seconds. It sets the counter "peak_flops".
+/// Runs the benchmark's loop, and returns the mean seconds. It sets the counter "peak_flops", and
+/// on the host "serial_share", which is the share of the time outside parallel kernels.
 double measure(benchmark::State& state, std::function<void()> const& work);
 
 /// The most memory that the process has held since this object was made, less what it held then.

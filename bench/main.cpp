@@ -62,7 +62,7 @@ void add_all(Options const& options, Communicator const& ranks) {
   if (!options.kernels.empty()) return;
   registry.load(SHORT_PLUGIN);
   add_kernel("laplace", {2, 3, 4, 5, 6});
-  add_kernel("helmholtz:k=5", {4, 5});
+  add_kernel("helmholtz:k=5", {3, 4, 5});
   add_kernel("short-laplace", {5});
   add_point_sums(subject("laplace"));
   add_scaling(subject("laplace"), options.suite == Suite::large);
@@ -76,6 +76,7 @@ void add_all(Options const& options, Communicator const& ranks) {
   for (std::string const name : {"stokes", "maxwell:k=2"})
     add_vector_solves(subject(name),
                       options.suite == Suite::large ? std::vector{3, 4, 5} : std::vector{3});
+  add_waves(subject, options.suite == Suite::large);
   add_reading();
 }
 

@@ -1,4 +1,4 @@
-// Sums over a million random points on a sphere. peers.py makes the same points.
+// Sums over a million random points, on a sphere or in a cube. peers.py makes the first too.
 #include "suite.hpp"
 
 #include <kqbx/fmm/direct.hpp>
@@ -15,14 +15,20 @@ double random_number(std::uint64_t i) {
   return std::ldexp(static_cast<double>(z ^ (z >> 31U)), -63) - 1;
 }
 
-void sum_over_points(benchmark::State& state, Subject const& subject, double tolerance) {
+enum class Cloud { sphere, cube };
+
+void sum_over_points(benchmark::State& state, Subject const& subject, Cloud cloud,
+                     double tolerance) {
   constexpr Index size = 1'000'000;
   constexpr Index checked = 200;
   std::vector<Vec3> points(size);
   for (Index i = 0; i < size; ++i) {
     double const z = random_number(3 * i);
-    double const angle = pi * random_number(3 * i + 1);
-    points[i] = {std::sqrt(1 - z * z) * std::cos(angle), std::sqrt(1 - z * z) * std::sin(angle), z};
+    double const turn = random_number(3 * i + 1);
+    double const ring = std::sqrt(1 - z * z);
+    points[i] = cloud == Cloud::cube
+                    ? Vec3{turn, random_number(3 * size + i), z}
+                    : Vec3{ring * std::cos(pi * turn), ring * std::sin(pi * turn), z};
   }
   Sources const sources{
       to_points(points),
@@ -54,10 +60,14 @@ void sum_over_points(benchmark::State& state, Subject const& subject, double tol
 } // namespace
 
 void add_point_sums(Subject const& subject) {
-  // On these points they give errors just below those of FMM3D at eps = 1e-3 and 1e-6.
-  for (double const tolerance : {1e-4, 5e-7}) {
-    add(fmt::format("points/{}/tolerance:{:.0e}", subject.name, tolerance), 1,
-        [=](benchmark::State& state) { sum_over_points(state, subject, tolerance); });
+  // Their errors are below those of the peers' settings in docs/performance.md.
+  for (double const tolerance : {1e-3, 1e-4, 1e-5, 5e-7, 1e-7, 1e-9}) {
+    add(fmt::format("points/{}/tolerance:{:.0e}", subject.name, tolerance), 0.5,
+        [=](benchmark::State& state) {
+          sum_over_points(state, subject, Cloud::sphere, tolerance);
+        });
+    add(fmt::format("points_in_cube/{}/tolerance:{:.0e}", subject.name, tolerance), 0.5,
+        [=](benchmark::State& state) { sum_over_points(state, subject, Cloud::cube, tolerance); });
   }
 }
 

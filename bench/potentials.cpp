@@ -68,7 +68,6 @@ void torus_solve(benchmark::State& state, Subject const& subject, int digits) {
         problem_for(*subject.kernel, Condition::dirichlet, Side::exterior, exact), options,
         &monitor);
     found = column(solution.at(targets).values, 0);
-    state.counters["unknowns"] = solution.stage1().nodes.size();
     state.counters["gmres_iterations"] = solution.report().iterations;
   });
   Values const expected = values_at(exact, targets);

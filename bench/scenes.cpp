@@ -138,8 +138,8 @@ void add_lysozyme(std::vector<Medium> const& media, std::filesystem::path const&
 
 } // namespace
 
-void add_scenes(std::function<Subject(std::string const&)> const& subject,
-                std::optional<std::filesystem::path> const& directory, bool large) {
+void add_scenes(Subjects const& subject, std::optional<std::filesystem::path> const& directory,
+                bool large) {
   Subject const laplace = subject("laplace");
   Subject const waves = subject("helmholtz:k=3");
   add_right_hand_sides(

@@ -4,7 +4,7 @@
 #include "machine.hpp"
 
 #include <kqbx/fmm/fmm.hpp>
-#include <kqbx/potential/values.hpp>
+#include <kqbx/solve/solve.hpp>
 
 #include <filesystem>
 
@@ -14,6 +14,8 @@ struct Subject {
   std::string name; // as for --kernel
   std::shared_ptr<Kernel const> kernel;
 };
+
+using Subjects = std::function<Subject(std::string const& name)>;
 
 void add_operators(Subject const& subject);
 void add_point_sums(Subject const& subject);
@@ -30,12 +32,14 @@ void add_scaling(Subject const& subject, bool large);
 /// With `large`, spheres of a hundred thousand and of a million facets.
 void add_edges(Subject const& laplace, bool large);
 /// The public meshes that docs/performance.md names. With `large`, the head at 16 kHz too.
-void add_meshes(Subject const& laplace, std::function<Subject(std::string const&)> const& subject,
+void add_meshes(Subject const& laplace, Subjects const& subject,
                 std::filesystem::path const& directory, bool large);
 /// Problems with parts. With a directory, the lysozyme that docs/performance.md names, if it is
 /// there.
-void add_scenes(std::function<Subject(std::string const&)> const& subject,
-                std::optional<std::filesystem::path> const& directory, bool large);
+void add_scenes(Subjects const& subject, std::optional<std::filesystem::path> const& directory,
+                bool large);
+/// With `large`, the sphere at k = 100 too.
+void add_waves(Subjects const& subject, bool large);
 void add_reading();
 void add_ranks(Subject const& subject, Communicator const& ranks);
 
@@ -43,6 +47,10 @@ using Body = std::function<void(benchmark::State&)>;
 /// It runs for at least `seconds`.
 void add(std::string const& name, double seconds, Body const& body);
 
+/// Solves for the values at the targets, and sets the counters. It fails if the tolerance is
+/// missed.
+Values measure_solve(benchmark::State& state, Subject const& subject, Geometry const& geometry,
+                     Problem const& problem, Points const& targets, double tolerance);
 /// Sets the counters by which two runs are compared: their results have to agree to `agreement`.
 void report_result(benchmark::State& state, Rows const& values, double agreement = 1e-9);
 void report_result(benchmark::State& state, Values const& values, double agreement);

@@ -69,7 +69,7 @@ function(kqbx_command_test name python)
 endfunction()
 
 foreach(name usage results studies docs released tolerance edges precision gpu_setup files problems
-        vectors)
+        vectors waves)
   kqbx_command_test(${name} Python3::Interpreter)
 endforeach()
 foreach(name plugins package bench tolerance_slow edges_slow studies_slow problems_slow

@@ -66,8 +66,7 @@ std::vector<Vec3> targets_around(Random& random, std::vector<Vec3> const& corner
 
 detail::NearZone all_near(CellMesh const& mesh, Points const& targets, double tolerance,
                           int degree) {
-  return {
-      mesh, targets, detail::cells_near(mesh, targets, 10), {tolerance, degree, 0, 1, false}, {}};
+  return {mesh, targets, detail::cells_near(mesh, targets, 10), {tolerance, degree}, {}};
 }
 
 TEST(Cells, IntegralsOverSliversMatchClosedForms) {

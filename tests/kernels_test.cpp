@@ -282,6 +282,90 @@ TEST(PointSum, MeetsItsTolerance) {
   }
 }
 
+/// The largest error of any entry, over the sum of the sizes of its terms.
+double error_of_singles(Complex k, Cloud const& cloud, Strengths strengths, Quantity quantity) {
+  auto const g = kernel_for(k);
+  Sources const sources = cloud.sources(*g, strengths);
+  FmmParameters p;
+  p.max_particles = 1 << 20;
+  p.shortcuts = Shortcuts{1e-5};
+  Fmm fmm(g, sources.positions, {}, sources.positions, p);
+  ComplexVector const found = entries_of(fmm.apply(fmm.sort(sources), quantity).targets, *g);
+  ComplexVector const exact = entries_of(direct_sum(*g, sources, sources.positions, quantity), *g);
+  double worst = 0;
+  for (std::size_t i = 0; i < exact.size(); ++i) {
+    std::size_t const components = components_of(quantity);
+    double terms = 0;
+    for (std::size_t j = 0; j < cloud.positions.size(); ++j) {
+      double const r = norm(cloud.positions[i / components] - cloud.positions[j]);
+      if (r == 0) continue;
+      double const slope = 1 / r + std::abs(k);
+      terms += ((strengths == Strengths::dipoles ? 0 : std::abs(cloud.charges[j])) +
+                (strengths == Strengths::charges ? 0 : std::abs(cloud.dipoles[j]) * slope)) *
+               (i % components == 0 ? 1 : slope) / (4 * pi * r);
+    }
+    worst = std::max(worst, math::nan_to_infinity(std::abs(found[i] - exact[i]) / terms));
+  }
+  return worst;
+}
+
+TEST(Shortcuts, SinglePrecisionKeepsItsRoundingAtAnyScaleAndDistance) {
+  Random random(11);
+  std::vector<Vec3> points = random.cloud(150, false);
+  for (int i = 0; i < 14; ++i)
+    points.push_back(points[i] + std::pow(0.1, i + 1) * random.direction());
+  points.push_back(points[20]);
+  struct Scale {
+    double length, offset, strength;
+  };
+  for (Scale const s : {Scale{1, 0, 1}, {1e-30, 0, 1e-60}, {1e25, 0, 1e70}, {1, 1e7, 1}}) {
+    std::vector<Vec3> moved = points;
+    for (Vec3& x : moved) x = s.length * x + Vec3{s.offset, 0, 0};
+    for (double const k : {0.0, 9 / s.length}) {
+      Cloud cloud(random, moved, *kernel_for(k));
+      for (Complex& charge : cloud.charges) charge *= s.strength;
+      for (Complex& dipole : cloud.dipoles) dipole *= s.strength * s.length;
+      for (Strengths const strengths : {Strengths::charges, Strengths::dipoles, Strengths::both}) {
+        for (Quantity const quantity : {Quantity::value, Quantity::value_and_gradient}) {
+          double const error = error_of_singles(k, cloud, strengths, quantity);
+          EXPECT_LT(error, 1e-5) << s.length << ' ' << k;
+          EXPECT_EQ(error < 1e-12, on_gpu) << "whether all was in double precision";
+        }
+      }
+    }
+  }
+}
+
+TEST(Shortcuts, WavesThatSinglePrecisionCannotHoldAreLeftToDouble) {
+  Random random(12);
+  for (Complex const k : {Complex(1e5), Complex(3, 200)}) {
+    Cloud const cloud(random, random.cloud(100, false), *kernel_for(k));
+    EXPECT_LT(error_of_singles(k, cloud, Strengths::both, Quantity::value), 1e-10) << k;
+  }
+}
+
+TEST(Shortcuts, KeepTheErrorOfTheOrderWithLessWork) {
+  Random random(13);
+  for (Complex const k : {Complex(0), Complex(12), Complex(12, 2)}) {
+    auto const g = kernel_for(k);
+    Sources const sources =
+        Cloud(random, random.cloud(6000, false), *g).sources(*g, Strengths::both);
+    Points const targets = to_points(random.cloud(3000, false));
+    ComplexVector const exact = entries_of(direct_sum(*g, sources, targets), *g);
+    auto const run = [&](std::optional<Shortcuts> const& shortcuts) {
+      FmmParameters p{7, 40, 0, 0};
+      p.shortcuts = shortcuts;
+      Fmm fmm(g, sources.positions, {}, targets, p);
+      return std::pair(relative_error(entries_of(fmm.apply(fmm.sort(sources)).targets, *g), exact),
+                       fmm.interactions()[List::list2]);
+    };
+    auto const [usual_error, usual_translations] = run(std::nullopt);
+    auto const [error, translations] = run(Shortcuts{});
+    EXPECT_THAT(error, testing::AllOf(testing::Gt(1e-12), testing::Lt(3 * usual_error))) << k;
+    EXPECT_LT(translations, usual_translations / 2) << k;
+  }
+}
+
 TEST(Fmm, HelmholtzServesAVeryFarTarget) {
   auto const g = helmholtz(3);
   Random random(4);

@@ -182,6 +182,21 @@ TEST(Lists, EverySourceReachesEveryTargetOnce) {
   }
 }
 
+TEST(Lists, ShortcutsLeaveNoSourceOutAndTakeNoneTwice) {
+  for (int seed = 1; seed <= 8; ++seed) {
+    Random random(seed);
+    SCOPED_TRACE(seed);
+    std::vector<Vec3> const sources = random.cloud(4000, seed % 2 == 0);
+    std::vector<Vec3> const targets = random.cloud(1500, seed % 4 < 2);
+    char const* const name = seed > 6 ? "counting:largest=0.2" : "counting";
+    FmmParameters p{3, 4 + 2 * seed, 3, 0};
+    auto const usual = expect_each_source_once(name, sources, {}, targets, p);
+    p.shortcuts = Shortcuts{};
+    auto const used = expect_each_source_once(name, sources, {}, targets, p);
+    EXPECT_THAT(used[List::list2], testing::AllOf(testing::Gt(0), testing::Lt(usual[List::list2])));
+  }
+}
+
 TEST(Lists, SeparationByBallsAgreesWithBruteForce) {
   Random random(5);
   std::vector<Vec3> sources(20'000);

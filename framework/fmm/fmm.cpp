@@ -48,9 +48,9 @@ void choose_orders(detail::FmmPlan& plan) {
   Offset previous_locals = 0;
   for (detail::LevelSchedule const& level : plan.schedule.levels) {
     auto const make = [&](ExpansionKind kind, Points const& centres, double reach) {
-      ExpansionShape const shape{kind, level.radius, reach};
-      int const order = plan.carrier->expansion_order(plan.parameters.fmm_order, shape);
-      return Expansions{shape, order, centres, Rows{}};
+      ExpansionShape const shape{kind, level.radius, reach, plan.colleague_rings == 1 ? 3.0 : 0.0};
+      int const p = plan.parameters.fmm_order;
+      return Expansions{shape, plan.carrier->expansion_order(p, shape), centres, Rows{}, p};
     };
     double const corner = sqrt3 * level.radius;
     double const protrusion =
@@ -150,6 +150,8 @@ void validate(FmmParameters const& parameters) {
   require_between("the FMM order (--fmm-order)", parameters.fmm_order, 1, max_fmm_order);
   require_between("n_mpole (--nmpole)", parameters.min_multipole_sources.value_or(0), 0,
                   Index{1} << 30);
+  if (parameters.shortcuts)
+    require_between("the rounding of a sum's terms", parameters.shortcuts->rounding, 0.0, 1.0);
   FmmParameters complete = parameters;
   complete.max_particles = parameters.max_particles.value_or(1);
   validate(detail::tree_parameters(complete));
@@ -168,29 +170,41 @@ Fmm::Fmm(std::shared_ptr<Kernel const> kernel, Points const& sources, Centres co
   if (plan.kernel->traits().is_vector()) {
     if (!ranks.all(count(centres.targets) == 0)) require_scalar(*plan.kernel, "QBX");
     plan.carrier = &as_vector(*plan.kernel).carrier();
-    plan.origin = detail::middle_of(sources, ranks);
   }
   Particles const particles{sources, centres.balls, targets};
   detail::ParticleStarts const given = detail::particle_starts(particles, ranks);
   detail::Starts const served = detail::starts_of(ranks, count(centres.targets), "targets");
-  UnitCosts const costs = plan.kernel->costs(centres.order, parameters.fmm_order);
-  plan.parameters = detail::balanced(parameters, costs, given.sources.back(), served.back(),
-                                     given.targets.back());
+  plan.parameters = parameters;
+  if (given.centres.back() > 0) plan.parameters.shortcuts.reset();
+  Ball const bounds = plan.parameters.shortcuts || plan.carrier != plan.kernel.get()
+                          ? detail::bounding_cube(sources, ranks)
+                          : Ball{};
+  plan.origin = bounds.centre;
+  detail::SumChoices chosen = detail::choose_for_sum(
+      *plan.kernel, plan.parameters,
+      {1.0 * given.sources.back(), 1.0 * served.back(), 1.0 * given.targets.back(), bounds.radius,
+       centres.order, parameters.shortcuts.value_or(Shortcuts{}).densities});
+  plan.parameters = chosen.parameters;
+  plan.colleague_rings = chosen.shortcuts.colleague_rings;
   detail::SharedTree shared = [&] {
     Stage const timer(monitor, "tree");
     timer.progress(0);
+    detail::TreeConventions conventions;
+    conventions.heeds_spread = plan.parameters.shortcuts && !parameters.max_particles;
     return detail::build_shared_tree(particles, given, detail::tree_parameters(plan.parameters),
-                                     ranks);
+                                     ranks, conventions);
   }();
   Stage const timer(monitor, "lists");
   timer.progress(0);
   detail::drop_idle_centres(shared, centres.starts, ranks);
-  detail::EssentialTree const essential = detail::take_share(
-      shared, given, centres,
-      {{*plan.parameters.min_multipole_sources, plan.kernel->traits().max_box_radius},
-       parameters.separation,
-       costs},
-      ranks);
+  chosen.shortcuts.whole = shared.whole;
+  detail::EssentialTree const essential =
+      detail::take_share(shared, given, centres,
+                         {{*plan.parameters.min_multipole_sources,
+                           plan.kernel->traits().max_box_radius, chosen.shortcuts},
+                          parameters.separation,
+                          chosen.costs},
+                         ranks);
   plan.box_count = count(shared.whole);
   plan.interactions = essential.interactions;
   plan.source_starts = given.sources;
@@ -290,7 +304,8 @@ void Fmm::apply_into(Sources const& sorted, std::vector<int> const& qbx_orders, 
                     plan.centres,
                     {},
                     monitor,
-                    plan.notes};
+                    plan.notes,
+                    plan.parameters.shortcuts.value_or(Shortcuts{}).rounding};
   place_fields(plan, quantity, qbx_orders, pass);
   if (part != FieldPart::near) allocate_expansions(plan);
   if (plan.carrier == plan.kernel.get()) {

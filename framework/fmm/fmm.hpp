@@ -19,6 +19,16 @@ FmmPlan& plan_of(Fmm& fmm);
 
 inline constexpr int max_fmm_order = 60;
 
+/// Leave to depart from the paper's lists, in a sum without centres. Boxes with few particles then
+/// act directly, and the built-in kernels translate between nearer boxes, each pair at the order
+/// that its distance needs. The error stays about that of the FMM order.
+struct Shortcuts {
+  /// The relative error that the term of each source may have. From 3e-7 on, the built-in kernels
+  /// sum most of the near field in single precision, except on a GPU.
+  double rounding = 0;
+  int densities = 1; // that will share each pair of the near field, which makes leaves larger
+};
+
 struct FmmParameters {
   int fmm_order = 15;
   // Unless given, these two are chosen from the kernel's unit costs.
@@ -28,6 +38,7 @@ struct FmmParameters {
   Confinement confinement = Confinement::l2;
   Balance balance = Balance::none;
   Separation separation = Separation::balls;
+  std::optional<Shortcuts> shortcuts{}; // ignored if there are centres
 };
 
 void validate(FmmParameters const& parameters);

@@ -9,6 +9,7 @@ FmmParameters point_sum_parameters(double tolerance, Sources const& sources, Qua
   int const derivatives = (sources.has_dipoles() ? 1 : 0) + (quantity == Quantity::value ? 0 : 1);
   FmmParameters p;
   p.confinement_factor = 0;
+  p.shortcuts = Shortcuts{tolerance / (1 + derivatives)};
   // At high orders, the error is that of the few pairs that are nearest to their box's corner.
   double const order = std::max(std::log(tolerance / 0.05) / std::log(0.35),
                                 std::log(tolerance / 0.012) / std::log(0.48));

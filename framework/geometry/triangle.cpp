@@ -3,6 +3,10 @@
 
 #include <Eigen/LU>
 
+#include <algorithm>
+#include <map>
+#include <mutex>
+
 namespace kqbx {
 namespace {
 
@@ -23,11 +27,13 @@ using ScalarJet = Jet<double>;
 Eigen::MatrixXd vandermonde(int degree, std::vector<Uv> const& nodes,
                             double ScalarJet::*member = &ScalarJet::value) {
   Eigen::MatrixXd matrix(mode_count(degree), nodes.size());
-  std::vector<ScalarJet> modes(mode_count(degree));
-  for (Eigen::Index i = 0; i < matrix.cols(); ++i) {
+  using OnHost = Kokkos::RangePolicy<Kokkos::DefaultHostExecutionSpace>;
+  Kokkos::parallel_for("kqbx::triangle::vandermonde", OnHost(0, nodes.size()), [&](Eigen::Index i) {
+    std::vector<ScalarJet> modes(mode_count(degree));
     evaluate_modes(degree, ScalarJet{nodes[i].u, 1, 0}, ScalarJet{nodes[i].v, 0, 1}, modes.data());
     for (Eigen::Index mode = 0; mode < matrix.rows(); ++mode) matrix(mode, i) = modes[mode].*member;
-  }
+  });
+  Kokkos::DefaultHostExecutionSpace{}.fence();
   return matrix;
 }
 
@@ -36,11 +42,21 @@ Eigen::MatrixXd inverse_vandermonde(int degree, std::vector<Uv> const& nodes) {
     throw InputError("a triangle of degree {} has {} nodes, not {}", degree, mode_count(degree),
                      nodes.size());
   }
+  // The same few are needed again and again, and finding them takes one thread.
+  static std::mutex mutex;
+  static std::map<std::vector<double>, Eigen::MatrixXd> known;
+  std::vector<double> key;
+  for (Uv const& node : nodes) key.insert(key.end(), {node.u, node.v});
+  if (std::any_of(key.begin(), key.end(), [](double x) { return !std::isfinite(x); }))
+    throw InputError("a reference node is not finite");
+  std::lock_guard const lock(mutex);
+  if (auto const found = known.find(key); found != known.end()) return found->second;
+  if (known.size() > 64) known.clear();
   auto const factors = vandermonde(degree, nodes).fullPivLu();
   if (!factors.isInvertible()) {
     throw InputError("the reference nodes do not determine a polynomial of degree {}", degree);
   }
-  return factors.inverse();
+  return known[key] = factors.inverse();
 }
 
 Eigen::MatrixXd second_partials(int degree, std::vector<Uv> const& nodes, double ScalarJet::*first,

@@ -3,12 +3,14 @@
 namespace kqbx {
 namespace {
 
-KOKKOS_INLINE_FUNCTION bool are_colleagues(Box const& a, Box const& b, double max_box_radius) {
-  return a.radius > max_box_radius || max_norm(a.centre - b.centre) < 5 * a.radius;
+KOKKOS_INLINE_FUNCTION bool are_colleagues(Box const& a, Box const& b,
+                                           ListParameters const& limits) {
+  return a.radius > limits.max_box_radius ||
+         max_norm(a.centre - b.centre) < (2 * limits.shortcuts.colleague_rings + 1) * a.radius;
 }
 
-/// [box that holds targets], its 2-colleagues with sources, and itself if it has sources.
-Csr<Index> find_colleagues(Tree const& tree, double max_box_radius) {
+/// [box that holds targets], its colleagues with sources, and itself if it has sources.
+Csr<Index> find_colleagues(Tree const& tree, ListParameters const& limits) {
   Boxes const boxes = tree.boxes;
   Csr<Index> colleagues = build_csr<Index>(
       "kqbx::lists::colleagues", 1, KOKKOS_LAMBDA(Index, RowWriter<Index> & row) {
@@ -21,8 +23,7 @@ Csr<Index> find_colleagues(Tree const& tree, double max_box_radius) {
       if (!box.holds_targets()) return;
       for (Index const uncle : colleagues.row(box.parent)) {
         for (Index c = boxes(uncle).children.begin; c < boxes(uncle).children.end; ++c) {
-          if (!boxes(c).sources.empty() && are_colleagues(box, boxes(c), max_box_radius))
-            row.add(c);
+          if (!boxes(c).sources.empty() && are_colleagues(box, boxes(c), limits)) row.add(c);
         }
       }
     };
@@ -44,16 +45,25 @@ struct Traversal {
 
   KOKKOS_INLINE_FUNCTION void operator()(Index b, Writers& rows) const {
     if (!boxes(b).holds_targets()) return;
-    if (b > 0) add_well_separated(boxes(b), rows);
+    if (b > 0) add_well_separated(b, rows);
     add_coarse_leaves(b, rows);
     if (boxes(b).owns_targets()) add_finer_boxes(b, rows);
   }
 
-  KOKKOS_INLINE_FUNCTION void add_well_separated(Box const& box, Writers& rows) const {
+  KOKKOS_INLINE_FUNCTION Offset targets_in(Index b) const {
+    Boxes const& whole = limits.shortcuts.whole;
+    return (count(whole) > 0 ? whole(b) : boxes(b)).targets.size();
+  }
+
+  KOKKOS_INLINE_FUNCTION void add_well_separated(Index b, Writers& rows) const {
+    Box const& box = boxes(b);
+    Offset const targets = targets_in(b);
     for (Index const uncle : colleagues.row(box.parent)) {
       for (Index c = boxes(uncle).children.begin; c < boxes(uncle).children.end; ++c) {
-        if (!boxes(c).sources.empty() && !are_colleagues(box, boxes(c), limits.max_box_radius))
-          rows[List::list2].add(c);
+        if (boxes(c).sources.empty() || are_colleagues(box, boxes(c), limits)) continue;
+        bool const is_cheap = box.is_leaf() && targets * boxes(c).sources.size() <
+                                                   limits.shortcuts.min_translated_pairs;
+        rows[is_cheap ? List::list3_close : List::list2].add(c);
       }
     }
   }
@@ -92,10 +102,16 @@ struct Traversal {
       for (Index const d : colleagues.row(ancestor)) {
         Box const& source = boxes(d);
         if (!source.is_leaf()) continue;
-        if (!local_converges(box, source)) {
+        Index taker = local_converges(box, source) ? b : -1;
+        while (taker >= 0 && taker != ancestor &&
+               local_converges(boxes(boxes(taker).parent), source)) {
+          taker = boxes(taker).parent;
+          if (targets_in(taker) >= limits.shortcuts.min_local_targets) break; // So has any above.
+        }
+        if (taker < 0 || targets_in(taker) < limits.shortcuts.min_local_targets) {
           if (box.owns_targets())
             rows[box.touches(source) ? List::list1 : List::list4_close].add(d);
-        } else if (ancestor == b || !local_converges(boxes(box.parent), source)) {
+        } else if (taker == b) {
           rows[List::list4_far].add(d);
         }
       }
@@ -144,8 +160,8 @@ detail::OwnBalls detail::own_balls(Boxes const& boxes, Array<Ball> const& balls,
 
 InteractionLists build_lists(Tree const& tree, ListParameters const& parameters,
                              detail::OwnBalls const& balls) {
-  Traversal const traverse{tree.boxes, find_colleagues(tree, parameters.max_box_radius),
-                           tree.parameters, parameters, balls};
+  Traversal const traverse{tree.boxes, find_colleagues(tree, parameters), tree.parameters,
+                           parameters, balls};
   Index const n = count(tree.boxes);
   InteractionLists lists;
   for (auto& list : lists.values) list.starts = Offsets("kqbx::lists::starts", n + 1);

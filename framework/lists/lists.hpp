@@ -35,10 +35,22 @@ template <class T> struct PerList {
 /// ancestors, the others for target boxes. Rows of List 3 far are in ascending order.
 using InteractionLists = PerList<Csr<Index>>;
 
+namespace detail {
+/// Departures from the paper's lists. The defaults make none.
+struct ListShortcuts {
+  int colleague_rings = 2;     // With 1, only boxes that touch are colleagues.
+  Index min_local_targets = 0; // A box with fewer leaves its List 4 far to List 4 close.
+  /// A leaf with fewer pairs of a target and a source takes a box of List 2 into List 3 close.
+  Offset min_translated_pairs = 0;
+  Boxes whole{}; // with the targets of all ranks, which those two count; else the tree's own
+};
+} // namespace detail
+
 struct ListParameters {
   Index min_multipole_sources = 0; // n_mpole: a box with fewer goes to List 3 close, not far
   /// Larger boxes have no expansions, and count as colleagues however far apart they are.
   double max_box_radius = infinity;
+  detail::ListShortcuts shortcuts{};
 };
 
 /// What a box has to keep its distance from, to be in List 3 far.

@@ -6,6 +6,8 @@
 #include <kqbx/core/error.hpp>
 #include <kqbx/core/points.hpp>
 
+#include <optional>
+
 namespace kqbx {
 
 inline constexpr int max_qbx_order = 50;
@@ -82,6 +84,10 @@ struct ExpansionShape {
   double radius = 1; // half the side of the boxes
   double reach =
       sqrt3; // from the centre to the farthest source of a multipole, or target of a local
+  /// It is 0, unless the kernel has Kernel::quick_costs and the sum takes Shortcuts. Then it is the
+  /// distance, in radii, from the centre to the nearest box that it has a translation with: 3 or
+  /// more.
+  double gap = 0;
 };
 
 /// The expansions of one level. Only the kernel knows what their coefficients mean.
@@ -89,6 +95,9 @@ struct Expansions : ExpansionShape {
   int order = 0;
   Points centres;    // [expansion]
   Rows coefficients; // [expansion][Kernel::expansion_length(order)]
+  /// With a gap, each translation to these locals needs only the Kernel::expansion_order for this
+  /// and for its own gap.
+  int fmm_order = 0;
 };
 
 /// Each of the outputs gets the contribution of each of the inputs first, ..., last - 1.
@@ -107,6 +116,7 @@ template <class Input> struct Batch {
   Array<Task> tasks;
   Array<Input> inputs;
   detail::BatchNotes* notes = nullptr; // for kqbx's own use
+  double rounding = 0; // the relative error that each term may have; a kernel may ignore it
 
   KOKKOS_INLINE_FUNCTION Span<Input> inputs_of(Task const& task) const {
     return {inputs.data() + task.first, inputs.data() + task.last};
@@ -244,6 +254,14 @@ public:
       centres.order = t.order;
       direct(space, sources, batch, centres, t.field);
     }
+  }
+
+  /// The costs of a sum without centres that takes Shortcuts, if its leaves have this radius. A
+  /// kernel that gives them promises that its expansion_order heeds ExpansionShape::gap. Then only
+  /// boxes that touch act directly, which are 27 in place of 125.
+  virtual std::optional<UnitCosts> quick_costs(int /*fmm_order*/, double /*leaf_radius*/,
+                                               double /*rounding*/) const {
+    return std::nullopt;
   }
 
   /// Writes, and does not add. With it, solvers can store their near field.

@@ -103,10 +103,25 @@ void shrink_crowded_balls(Stage1& stage, Array<Room> const& room) {
                    entry_of(stage.origins, element).element);
 }
 
+/// The elements that this rank works on, if so many are worth sharing out.
+std::optional<Range> own_share(Communicator const& ranks, Index elements) {
+  if (ranks.is_alone() || elements < 64 * ranks.size()) return std::nullopt;
+  return ranks.part_of(elements);
+}
+
+Indices degenerate_on_any_rank(Surface const& input) {
+  auto const part = own_share(input.ranks, input.size());
+  if (!part) return degenerate_elements(input.elements);
+  Indices const own = degenerate_elements(
+      {input.elements.degree, Kokkos::subview(input.elements.coefficients,
+                                              std::pair(part->begin, part->end), Kokkos::ALL)});
+  return detail::gather_all(input.ranks, gather(iota(*part), own));
+}
+
 void require_nondegenerate(Surface const& input) {
   if (input.size() == 0) throw InputError("the surface has no elements");
   if (input.shape) return;
-  Indices const bad = degenerate_elements(input.elements);
+  Indices const bad = degenerate_on_any_rank(input);
   if (count(bad) == 0) return;
   throw InputError("element {}, near {}, is degenerate: it has no area somewhere, or folds over",
                    entry_of(bad, 0), to_string(element_location(input.elements, entry_of(bad, 0))));
@@ -174,9 +189,20 @@ Stage1 split_elements(Stage1 const& stage, Indices const& which, Cause cause) {
 
 void make_elements(Stage1& stage) {
   int const degree = stage.parameters.target_degree;
-  stage.surface = restrict_surface(stage.input, stage.origins,
-                                   std::min(degree + extra_shape_degrees, max_node_degree));
+  Communicator const& ranks = stage.input.ranks;
+  // A user's shape may fail on some elements only, and all ranks have to see that.
+  auto const part = stage.input.shape ? std::nullopt : own_share(ranks, count(stage.origins));
+  stage.surface = restrict_surface(
+      stage.input, part ? slice(stage.origins, part->begin, part->end) : stage.origins,
+      std::min(degree + extra_shape_degrees, max_node_degree));
   stage.resolution = measure_resolution(stage.surface.elements, degree);
+  if (!part) return;
+  stage.resolution = detail::gather_all(ranks, stage.resolution);
+  Rows& coefficients = stage.surface.elements.coefficients;
+  Reals const all = detail::gather_all(ranks, Reals(coefficients.data(), coefficients.size()));
+  coefficients = uninitialized<Rows>("kqbx::surface::coefficients", count(stage.origins),
+                                     coefficients.extent(1));
+  Kokkos::deep_copy(Reals(coefficients.data(), coefficients.size()), all);
 }
 
 void make_nodes(Stage1& stage) {

@@ -10,12 +10,14 @@ namespace {
 
 using detail::BucketCounts;
 using detail::SharedTree;
+using detail::TreeConventions;
 
 // The root's centre and radius are multiples of 2^-root_bits of its size. Boxes below it then have
 // exact centres as long as they are not smaller than `finest` times their distance from the origin.
 constexpr int root_bits = 10;
 constexpr double finest = 0x1p-40;
 constexpr int deepest_level = 52;
+constexpr double least_share = 0.7; // of n_max, with TreeConventions::heeds_spread
 
 struct Interval {
   double low = infinity;
@@ -71,6 +73,7 @@ Box with_all_particles(Box root, detail::ParticleStarts const& starts) {
 
 struct Partitions {
   detail::Partition sources, centres, targets;
+  bool targets_are_sources; // Then they are sorted once, and the last is empty.
 };
 
 struct OctantCounts {
@@ -94,8 +97,10 @@ OctantCounts classify(Boxes const& boxes, Partitions& partitions) {
         centres(b) = boxes(b).centres;
         targets(b) = boxes(b).targets;
       });
-  return {partitions.sources.classify(boxes, sources), partitions.centres.classify(boxes, centres),
-          partitions.targets.classify(boxes, targets)};
+  auto const of_sources = partitions.sources.classify(boxes, sources);
+  return {of_sources, partitions.centres.classify(boxes, centres),
+          partitions.targets_are_sources ? of_sources
+                                         : partitions.targets.classify(boxes, targets)};
 }
 
 OctantCounts of_all_ranks(OctantCounts counts, Communicator const& ranks) {
@@ -145,23 +150,31 @@ Boxes append_children(Boxes const& boxes, Indices const& leaves, Indices const& 
 }
 
 /// Splits those of the leaves from which more than `limit` particles would descend.
-void split_leaves(SharedTree& tree, Indices const& leaves, Index limit, Index target_weight,
-                  Partitions& partitions, Communicator const& ranks) {
+void split_leaves(SharedTree& tree, Indices const& leaves, Index limit,
+                  TreeConventions const& conventions, Partitions& partitions,
+                  Communicator const& ranks) {
   Boxes const parents = gather(tree.own.boxes, leaves);
   OctantCounts const own = classify(parents, partitions);
   OctantCounts const all = of_all_ranks(own, ranks);
+  Index const target_weight = conventions.target_weight;
+  bool const heeds_spread = conventions.heeds_spread;
   Indices const chosen = select(
       "kqbx::tree::to_split", count(leaves), KOKKOS_LAMBDA(Index i) {
         Box const& box = parents(i);
-        Offset descending = 0;
-        for (int bucket = 1; bucket < detail::bucket_count; ++bucket)
+        double descending = 0;
+        double squares = 1e-300;
+        for (int bucket = 1; bucket < detail::bucket_count; ++bucket) {
           descending += all.weight(i, bucket, target_weight);
-        return descending > limit && box.level < deepest_level &&
+          squares += math::square(1.0 * all.weight(i, bucket, target_weight));
+        }
+        double const children = descending * descending / squares; // if they were equally full
+        double const share = heeds_spread ? math::max(+least_share, (children - 0.5) / 4.5) : 1;
+        return descending > share * limit && box.level < deepest_level &&
                box.radius > finest * max_norm(box.centre);
       });
-  for (auto const* partition : {&partitions.sources, &partitions.centres, &partitions.targets}) {
-    partition->sort(chosen);
-  }
+  partitions.sources.sort(chosen);
+  partitions.centres.sort(chosen);
+  if (!partitions.targets_are_sources) partitions.targets.sort(chosen);
   tree.own.boxes = append_children(tree.own.boxes, leaves, chosen, own, all);
   tree.whole =
       ranks.is_alone() ? tree.own.boxes : append_children(tree.whole, leaves, chosen, all, all);
@@ -251,8 +264,12 @@ SharedTree detail::build_shared_tree(Particles const& own, ParticleStarts const&
   Points const centres = centres_of(balls);
   Reals const radii = generate<double>(
       "kqbx::tree::radii", count(balls), KOKKOS_LAMBDA(Index i) { return balls(i).radius; });
-  Partitions partitions{
-      {own.sources, {}, parameters}, {centres, radii, parameters}, {own.targets, {}, parameters}};
+  bool const are_same =
+      own.targets.data() == own.sources.data() && count(own.targets) == count(own.sources);
+  Partitions partitions{{own.sources, {}, parameters},
+                        {centres, radii, parameters},
+                        {are_same ? Points{} : own.targets, {}, parameters},
+                        are_same};
   Box root = root_box(own, centres, radii, ranks);
   if (conventions.root) {
     root.centre = conventions.root->centre;
@@ -268,9 +285,11 @@ SharedTree detail::build_shared_tree(Particles const& own, ParticleStarts const&
 
   Index const limit = parameters.max_particles;
   for (Index first = 0; first < count(tree.whole);) {
-    Indices const crowded = crowded_leaves(tree.whole, first, limit);
+    Indices const crowded =
+        crowded_leaves(tree.whole, first,
+                       conventions.heeds_spread ? static_cast<Index>(least_share * limit) : limit);
     first = count(tree.whole);
-    split_leaves(tree, crowded, limit, conventions.target_weight, partitions, ranks);
+    split_leaves(tree, crowded, limit, conventions, partitions, ranks);
   }
   order_by_level(tree, ranks);
 
@@ -278,10 +297,11 @@ SharedTree detail::build_shared_tree(Particles const& own, ParticleStarts const&
   for (Index before = 0;
        parameters.balance == Balance::level_restricted && before < count(tree.whole);) {
     before = count(tree.whole);
-    split_leaves(tree, unbalanced_leaves(tree.own), 0, conventions.target_weight, partitions,
-                 ranks);
+    split_leaves(tree, unbalanced_leaves(tree.own), 0, conventions, partitions, ranks);
     order_by_level(tree, ranks);
   }
+  if (are_same)
+    tree.own.target_order = concatenate<Index>("kqbx::tree::order", {tree.own.source_order});
   return tree;
 }
 

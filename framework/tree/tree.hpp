@@ -101,12 +101,15 @@ struct ParticleStarts {
 /// Collective.
 ParticleStarts particle_starts(Particles const& own, Communicator const& ranks);
 
-/// The choices that the paper leaves open. A study changes them to count as another code does.
+/// The choices that the paper leaves open. A study changes some to count as another code does.
 struct TreeConventions {
   /// The root's centre and half side, which need few binary digits. Without it, the root is fitted
   /// to the particles.
   std::optional<Ball> root;
   Index target_weight = 1; // what a target counts towards n_max
+  /// Whether n_max is for a box with about five children, and grows with their number. Splitting
+  /// pays later in a volume than on a surface, since each child then has more translations.
+  bool heeds_spread = false;
 };
 
 /// Collective. Only counts travel.

@@ -1,5 +1,7 @@
 #include "helmholtz.hpp"
 
+#include "spherical/singles.hpp"
+
 template class kqbx::spherical::SphericalKernel<kqbx::helmholtz::Family>;
 
 namespace kqbx::helmholtz {
@@ -39,11 +41,20 @@ UnitCosts Helmholtz::costs(int qbx_order, int fmm_order) const {
       14 * p * p};
 }
 
+std::optional<UnitCosts> Helmholtz::quick_costs(int fmm_order, double leaf_radius,
+                                                double rounding) const {
+  // A wave that dies out within a box is not held by orders that go by its phase alone.
+  if (k_.k.im > 0.2 * k_.size()) return std::nullopt;
+  UnitCosts costs = tapered_costs(fmm_order, leaf_radius);
+  if (k_.is_real() && spherical::allows_singles(rounding)) costs.source_to_target = 30;
+  return costs;
+}
+
 // Degree p of a field whose sources are 2.2 times as far as `reach` exceeds its static size by
 // about exp(z^2 / p), where z = |k| reach. For large z the excess bandwidth formula takes over.
 int Helmholtz::expansion_order(int fmm_order, ExpansionShape const& shape) const {
   double const z = k_.size() * shape.reach;
-  double const half = fmm_order / 2.0;
+  double const half = spherical::static_order(fmm_order, shape.gap) / 2;
   double const digits = 1 + 0.3 * fmm_order;
   return static_cast<int>(std::lround(std::max(half + std::sqrt(half * half + 1.2 * z * z),
                                                z + 1.8 * std::cbrt(digits * digits * z))));

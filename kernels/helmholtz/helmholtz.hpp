@@ -14,6 +14,8 @@ public:
 
   KernelTraits traits() const override;
   UnitCosts costs(int qbx_order, int fmm_order) const override;
+  std::optional<UnitCosts> quick_costs(int fmm_order, double leaf_radius,
+                                       double rounding) const override;
   int expansion_order(int fmm_order, ExpansionShape const& shape) const override;
   void direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
               Points const& targets, Field const& field) const override;

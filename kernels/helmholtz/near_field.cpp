@@ -1,6 +1,7 @@
 // Sources to targets and centres, in the notation of spherical/gegenbauer.hpp and bessel.hpp.
 #include "helmholtz.hpp"
 #include "spherical/gegenbauer.hpp"
+#include "spherical/single_sums.hpp"
 
 #include <kqbx/plugin.hpp>
 
@@ -25,8 +26,8 @@ template <Layers layers, Quantity quantity> struct PointPairs {
   static constexpr double factor = 1 / (4 * pi);
   Wavenumber wavenumber;
 
-  template <class Emit>
-  KOKKOS_INLINE_FUNCTION void operator()(Chunk const& chunk, Vec3 const& target,
+  template <class Packs, class Emit>
+  KOKKOS_INLINE_FUNCTION void operator()(Packs const& chunk, Vec3 const& target,
                                          Emit const& emit) const {
     for (int k = 0; k < chunk.packs(); ++k) {
       Cx<Pack> totals[components] = {};
@@ -60,6 +61,61 @@ template <Layers layers, Quantity quantity> struct PointPairs {
       emit(k, values);
     }
   }
+};
+
+/// The same in single precision, for single_sums.hpp and a real wavenumber.
+struct SinglePointPairs {
+  Wavenumber wavenumber;
+
+  bool holds(double length, double rounding) const {
+    return wavenumber.is_real() && 6e-8 * wavenumber.size() * length <= std::min(rounding, 1e-3);
+  }
+
+#if !KQBX_ON_GPU
+  auto in_units_of(double length) const {
+    using spherical::Singles;
+    Singles const k = spherical::singles_of(wavenumber.k.re * length);
+    Singles const half_turns = spherical::singles_of(wavenumber.k.re * length / pi);
+    return [k, half_turns](auto const& source, spherical::SinglePair const& pair, auto& sums) {
+      using Source = std::decay_t<decltype(source)>;
+      constexpr int axes = sizeof sums / sizeof sums[0] / 2 - 1;
+      auto const [cosine, sine] =
+          spherical::phase_of_half_turns(half_turns * pair.squared * pair.inverse);
+      Cx<Singles> const green{pair.inverse * cosine, pair.inverse * sine};
+      auto const add = [&](int component, Cx<Singles> const& factor) {
+        Singles* const to = sums + 2 * component;
+        to[0] = to[0] + factor.re * green.re - factor.im * green.im;
+        to[1] = to[1] + factor.re * green.im + factor.im * green.re;
+      };
+      // These four are factors of G. The first is -G' / (G r).
+      Singles const squared = pair.inverse * pair.inverse;
+      Cx<Singles> const first{squared, -k * pair.inverse};
+      Cx<Singles> value{};
+      Cx<Singles> along_dipole{};
+      Cx<Singles> along_offset{};
+      if constexpr (Source::has_charges) {
+        value = {source.charge(0), source.charge(1)};
+        along_offset = times(value, first);
+      }
+      if constexpr (Source::has_dipoles) {
+        Cx<Singles> const dipole{source.dipole(0), source.dipole(1)};
+        Singles const projection = pair.along_dipole(source);
+        along_dipole = times(dipole, first);
+        value = Source::has_charges ? add_product(value, projection, along_dipole)
+                                    : times(projection, along_dipole);
+        Cx<Singles> const second{3.0F * first.re - k * k, 3.0F * first.im};
+        along_offset = add_product(along_offset, projection * squared, times(dipole, second));
+      }
+      add(0, value);
+      for (int axis = 0; axis < axes; ++axis) {
+        Cx<Singles> slope = times(-pair.offset[axis], along_offset);
+        if constexpr (Source::has_dipoles)
+          slope = add_product(slope, source.direction(axis), along_dipole);
+        add(1 + axis, slope);
+      }
+    };
+  }
+#endif
 };
 
 template <Layers layers> struct FarFieldPairs {
@@ -214,7 +270,8 @@ void with_centre_pairs(Wavenumber const& k, Sources const& sources, Quantity qua
 void Helmholtz::direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
                        Points const& targets, Field const& field) const {
   with_point_pairs(k_, sources, field.quantity, [&](auto const& pairs) {
-    direct_to_targets(space, "kqbx::helmholtz::direct", pairs, sources, batch, targets, field);
+    spherical::direct_in_any_precision(space, "kqbx::helmholtz::direct", pairs,
+                                       SinglePointPairs{k_}, sources, batch, targets, field);
   });
 }
 

@@ -1,5 +1,7 @@
 #include "laplace.hpp"
 
+#include "spherical/singles.hpp"
+
 template class kqbx::spherical::SphericalKernel<kqbx::laplace::Family>;
 
 namespace kqbx::laplace {
@@ -43,6 +45,17 @@ UnitCosts Laplace::costs(int qbx_order, int fmm_order) const {
   double const q = qbx_order + 1;
   return {28 + 3 * q, p * (440 + 16 * p) + 3 * p * q * q, p * p * (1.5 * p + 78), 5.5 * p * p, 22,
           7 * p * p};
+}
+
+std::optional<UnitCosts> Laplace::quick_costs(int fmm_order, double leaf_radius,
+                                              double rounding) const {
+  UnitCosts costs = tapered_costs(fmm_order, leaf_radius);
+  costs.source_to_target = spherical::allows_singles(rounding) ? 7 : 18;
+  return costs;
+}
+
+int Laplace::expansion_order(int fmm_order, ExpansionShape const& shape) const {
+  return static_cast<int>(std::ceil(spherical::static_order(fmm_order, shape.gap) - 0.2));
 }
 
 } // namespace kqbx::laplace

@@ -1,6 +1,7 @@
 // Sources to targets and centres. spherical/gegenbauer.hpp has the notation.
 #include "laplace.hpp"
 #include "spherical/gegenbauer.hpp"
+#include "spherical/single_sums.hpp"
 
 #include <kqbx/plugin.hpp>
 
@@ -28,24 +29,78 @@ template <Layers layers, Quantity quantity> struct Pairs {
   }
 };
 
+/// simd::rsqrt_or_zero. With AVX2 that is bound by the divider, so every other pack goes without
+/// it.
+template <bool is_odd> KOKKOS_FORCEINLINE_FUNCTION Pack inverse_distance(Pack squared) {
+#if KQBX_PACK_WIDTH == 4
+  if constexpr (is_odd) {
+    using Bits = simd::detail::Bits;
+    // Halving the bits halves the logarithm, which gives the root to 4%.
+    auto root =
+        reinterpret_cast<Pack>(0x5fe6eb50c7b537a9U - (reinterpret_cast<Bits>(squared) >> 1U));
+    for (int step = 0; step < 2; ++step) {
+      Pack const e = 1.0 - squared * root * root;
+      root += root * e * (0.5 + e * (0.375 + e * 0.3125));
+    }
+    return squared > 0.0 ? root : Pack{};
+  }
+#endif
+  return simd::rsqrt_or_zero(squared);
+}
+
 template <Layers layers, Quantity quantity> struct PointPairs : Pairs<layers, quantity> {
   template <class Chunk, class Emit>
   KOKKOS_INLINE_FUNCTION void operator()(Chunk const& chunk, Vec3 const& target,
                                          Emit const& emit) const {
-    for (int k = 0; k < chunk.packs(); ++k) {
-      Vec3Pack const r = simd::broadcast(target) - chunk.position(k);
-      Pack const inverse = simd::rsqrt_or_zero(dot(r, r));
-      Pack const squared = inverse * inverse;
-      Pack const monopole = Chunk::has_charges ? chunk.charge(k) * inverse : Pack{};
-      if constexpr (Chunk::has_dipoles) {
-        Pack const strength = chunk.dipole(k) * inverse * squared;
-        Pack const dipole = strength * dot(chunk.direction(k), r);
-        this->give(emit, k, monopole + dipole,
-                   strength * chunk.direction(k) - (squared * (monopole + 3.0 * dipole)) * r);
-      } else {
-        this->give(emit, k, monopole, (-squared * monopole) * r);
-      }
+    constexpr bool alternates = simd::width == 4 && layers == Layers::charges;
+    int k = 0;
+    for (; alternates && k + 1 < chunk.packs(); k += 2) {
+      give_pack<false>(chunk, k, target, emit);
+      give_pack<true>(chunk, k + 1, target, emit);
     }
+    for (; k < chunk.packs(); ++k) give_pack<false>(chunk, k, target, emit);
+  }
+
+  template <bool is_odd, class Chunk, class Emit>
+  KOKKOS_FORCEINLINE_FUNCTION void give_pack(Chunk const& chunk, int k, Vec3 const& target,
+                                             Emit const& emit) const {
+    Vec3Pack const r = simd::broadcast(target) - chunk.position(k);
+    Pack const inverse = inverse_distance<is_odd>(dot(r, r));
+    Pack const squared = inverse * inverse;
+    Pack const monopole = Chunk::has_charges ? chunk.charge(k) * inverse : Pack{};
+    if constexpr (Chunk::has_dipoles) {
+      Pack const strength = chunk.dipole(k) * inverse * squared;
+      Pack const dipole = strength * dot(chunk.direction(k), r);
+      this->give(emit, k, monopole + dipole,
+                 strength * chunk.direction(k) - (squared * (monopole + 3.0 * dipole)) * r);
+    } else {
+      this->give(emit, k, monopole, (-squared * monopole) * r);
+    }
+  }
+};
+
+/// The same in single precision, for single_sums.hpp.
+struct SinglePointPairs {
+  static bool holds(double /*length*/, double /*rounding*/) { return true; }
+  static auto in_units_of(double /*length*/) {
+    return [](auto const& source, auto const& pair, auto& sums) {
+      using Source = std::decay_t<decltype(source)>;
+      constexpr int axes = sizeof sums / sizeof sums[0] - 1;
+      auto const squared = pair.inverse * pair.inverse;
+      auto falling = decltype(squared){}; // the term times its power of 1 / r
+      if constexpr (Source::has_charges) {
+        falling = source.charge() * pair.inverse;
+        sums[0] += source.charge() * pair.inverse;
+      }
+      if constexpr (Source::has_dipoles) {
+        auto const strength = source.dipole() * pair.inverse * squared;
+        auto const term = strength * pair.along_dipole(source);
+        sums[0] += term;
+        falling += 3.0F * term;
+        for (int k = 0; k < axes; ++k) sums[1 + k] += strength * source.direction(k);
+      }
+      for (int k = 0; k < axes; ++k) sums[1 + k] -= (squared * falling) * pair.offset[k];
+    };
   }
 };
 
@@ -261,7 +316,8 @@ Index most_targets_by_series(int order) { return order + 2; }
 void Laplace::direct(Exec const& space, Sources const& sources, SourceBatch const& batch,
                      Points const& targets, Field const& field) const {
   with_point_pairs(sources, field.quantity, [&](auto const& pairs) {
-    direct_to_targets(space, "kqbx::laplace::direct", pairs, sources, batch, targets, field);
+    spherical::direct_in_any_precision(space, "kqbx::laplace::direct", pairs, SinglePointPairs{},
+                                       sources, batch, targets, field);
   });
 }
 

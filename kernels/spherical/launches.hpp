@@ -1,6 +1,7 @@
 // The Kokkos kernels of the expansion operators. A team takes one task at a time.
 #pragma once
 
+#include "taper.hpp"
 #include "translation.hpp"
 #include "truncations.hpp"
 
@@ -32,6 +33,30 @@ void launch_translate(Exec const& space, Translator<Family> const& translator,
           while (e < task.outputs.end && group.size < Destinations::max_size)
             group.centres[group.size++] = point(to.centres, e++);
           translator.add(team, from, batch.inputs_of(task), group);
+        }
+      });
+}
+
+/// Multipoles to locals, each at the order that the taper gives it.
+template <class Family>
+void launch_tapered(Exec const& space, Translator<Family> const& translator, Expansions const& from,
+                    ExpansionBatch const& batch, Expansions const& to, Taper const& taper) {
+  TeamBytes bytes = translator.bytes(from.order, to.order);
+  bytes.shared += InputsByOrder::shared_bytes(to.order);
+  for_each_team(
+      space, "kqbx::spherical::translate_tapered", count(batch.tasks), bytes,
+      KOKKOS_LAMBDA(Index i, Team team) {
+        InputsByOrder sorted(team, to.order);
+        Span<Index> const inputs = batch.inputs_of(batch.tasks(i));
+        for (Index e = batch.tasks(i).outputs.begin; e < batch.tasks(i).outputs.end; ++e) {
+          Destinations one{site_of(to, e), 1, {}, &to.coefficients(e, 0), sorted.orders()};
+          one.centres[0] = point(to.centres, e);
+          for (Index first = 0; first < inputs.size(); first += InputsByOrder::capacity) {
+            Span<Index> const some = sorted.take(team, inputs, first, [&](Index input) {
+              return taper.order_at(one.centres[0] - point(from.centres, input));
+            });
+            translator.add(team, from, some, one);
+          }
         }
       });
 }

@@ -28,6 +28,17 @@ protected:
   /// With tables for all orders up to this one.
   virtual Family make_family(int max_order) const = 0;
 
+  /// Kernel::quick_costs, but for the cost of a pair.
+  UnitCosts tapered_costs(int fmm_order, double radius) const {
+    auto const across = [&](double gap) {
+      return costs(0,
+                   expansion_order(fmm_order, {ExpansionKind::local, radius, sqrt3 * radius, gap}));
+    };
+    UnitCosts result = across(3);
+    result.multipole_to_local = (result.multipole_to_local + 2 * across(5).multipole_to_local) / 3;
+    return result;
+  }
+
   /// The near field by coefficients, for the centres with at least `min_targets` targets.
   void direct_by_coefficients(Exec const& space, Sources const& sources, SourceBatch const& batch,
                               Centres centres, Index min_targets,
@@ -63,7 +74,10 @@ void SphericalKernel<Family>::form(Exec const& space, Sources const& sources,
 template <class Family>
 void SphericalKernel<Family>::translate(Exec const& space, Expansions const& from,
                                         ExpansionBatch const& batch, Expansions const& to) const {
-  launch_translate(space, translator(std::max(from.order, to.order)), from, batch, to);
+  Translator<Family> const tables = translator(std::max(from.order, to.order));
+  if (from.kind != to.kind && to.gap > 0)
+    return launch_tapered(space, tables, from, batch, to, Taper(*this, to));
+  launch_translate(space, tables, from, batch, to);
 }
 
 template <class Family>

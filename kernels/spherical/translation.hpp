@@ -30,6 +30,7 @@ struct Destinations {
   int size = 0;
   Vec3 centres[max_size];
   double* coefficients = nullptr; // one after the other
+  Index const* orders = nullptr;  // [input], if some need less than the highest
 };
 
 /// The lanes of a team run across pairs of an input and a destination.
@@ -65,6 +66,9 @@ template <class Family> struct Translator {
           pairs.inputs[l] = inputs[math::min(round + place, inputs.size() - 1)];
           pairs.centres[l] = &to.centres[first + math::min(destination, served - 1)];
           pairs.weights[l] = round + place < inputs.size() ? 1 : 0;
+          pairs.orders[l] = to.orders == nullptr
+                                ? math::max(from.order, to.site.order)
+                                : to.orders[math::min(round + place, inputs.size() - 1)];
           if (++place < share) continue;
           place = 0;
           ++destination;
@@ -83,6 +87,14 @@ private:
     Index inputs[lanes];
     Vec3 const* centres[lanes];
     double weights[lanes];
+    double orders[lanes]; // Each leaves out its higher degrees, whatever the other lanes need.
+
+    KOKKOS_FORCEINLINE_FUNCTION Twin having(int degree) const {
+      auto const ones_at = [&](int lane) {
+        return simd::load(orders + lane) >= 1.0 * degree ? simd::broadcast(1) : Pack{};
+      };
+      return {ones_at(0), ones_at(second_lane)};
+    }
   };
 
   /// How many lanes to give each destination, so that the rounds are fewest.
@@ -102,8 +114,16 @@ private:
   }
 
   KOKKOS_INLINE_FUNCTION void translate(Team team, Expansions const& from, LanePairs const& pairs,
-                                        Site const& to, Own<Twin> sums) const {
-    int const order = math::max(from.order, to.order);
+                                        Site to, Own<Twin> sums) const {
+    int order = 0;
+    auto common = static_cast<int>(pairs.orders[0]);
+    for (double const own : pairs.orders) {
+      order = math::max(order, static_cast<int>(own));
+      common = math::min(common, static_cast<int>(own));
+    }
+    Site source = site_of(from, 0);
+    source.order = math::min(source.order, order);
+    to.order = math::min(to.order, order);
     Rotation rotation(swap, order, team);
     Axial const axial{team.take_own<Twin>((order + 1) * Axial::stride_for(order)),
                       Axial::stride_for(order)};
@@ -113,7 +133,7 @@ private:
         return *pairs.centres[start + i] - point(from.centres, pairs.inputs[start + i]);
       });
     };
-    Shift const shift{site_of(from, 0),
+    Shift const shift{source,
                       to,
                       rotation.aim(displacements(0), displacements(second_lane)),
                       {simd::load(pairs.weights), simd::load(pairs.weights + second_lane)}};
@@ -124,9 +144,14 @@ private:
       rows[1][i] = &from.coefficients(pairs.inputs[second_lane + i], is_complex ? length : 0);
     }
     rotation.to_axis(
-        from.order, shift.max_m(), [&](int n, Own<Twin> out) { load_degree(rows, length, n, out); },
-        axial);
+        source.order, shift.max_m(),
+        [&](int n, Own<Twin> out) { load_degree(rows, length, n, out); }, axial);
+    for (int n = common + 1; n <= source.order; ++n) {
+      for (int slot = 0; slot < 2 * math::min(n, shift.max_m()) + 2; slot += slot == 0 ? 2 : 1)
+        axial(n, slot) = pairs.having(n) * axial(n, slot);
+    }
     basis.family.shift(shift, axial, scales, team);
+    for (int n = common + 1; n <= to.order; ++n) scales[n] = pairs.having(n) * scales[n];
     rotation.from_axis(to.order, shift.max_m(), axial, [&](int n, int index, Twin const& value) {
       sums[index] += scales[n] * value;
     });

@@ -48,6 +48,16 @@ def scattered_by_hard_sphere(k, source, point):
     return 1j * k / (4 * math.pi) * total
 
 
+def scattered_plane_wave(k, condition, direction, point):
+    """Mie's series outside a soft (dirichlet) or a hard (neumann) sphere, for k from 3 to 50."""
+    total = 0
+    for n, p in enumerate(legendre_between(int(k + 8 * k ** (1 / 3)), direction, point)):
+        outgoing = hankel_h(n, k) if condition == "dirichlet" else slope(hankel_h, n, k)
+        reflection = -outgoing.real / outgoing
+        total += (2 * n + 1) * 1j**n * reflection * hankel_h(n, k * math.hypot(*point)) * p
+    return total
+
+
 def single_layer_of_flux(source, point):
     """Laplace's S of the normal derivative of a source inside, at least 2 from the centre."""
     s, r = math.hypot(*source), math.hypot(*point)

@@ -53,6 +53,10 @@ public:
     return traits;
   }
   UnitCosts costs(int /*qbx_order*/, int /*fmm_order*/) const override { return {}; }
+  std::optional<UnitCosts> quick_costs(int /*fmm_order*/, double /*leaf_radius*/,
+                                       double /*rounding*/) const override {
+    return UnitCosts{1, 1, 30, 3, 1, 3};
+  }
   Index expansion_length(int /*order*/) const override { return 1; }
 
   void form(Exec const& /*space*/, Sources const& sources, SourceBatch const& batch,

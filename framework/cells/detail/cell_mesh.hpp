@@ -118,14 +118,21 @@ struct CellMesh {
       Vec3 const along = c[shape_size] + y * c[shape_size + 1];
       return {c[0] + (y * c[1] + x * along), 2.0 * along, 2.0 * (c[1] + x * c[shape_size + 1])};
     }
+    double values[max_node_degree + 1];
+    double slopes[max_node_degree + 1];
+    for_each_slope(degree, y, [&](int j, double value, double slope) {
+      values[j] = value;
+      slopes[j] = slope;
+    });
     Frame<double> f;
     for_each_slope(degree, x, [&](int i, double value, double slope) {
-      Vec3 line;
+      Vec3 const* const row = c + i * shape_size;
+      Vec3 line = i > 0 ? row[0] : Vec3{};
       Vec3 across;
-      for_each_slope(degree, y, [&](int j, double other, double other_slope) {
-        if (i + j > 0) line += other * c[i * shape_size + j];
-        across += other_slope * c[i * shape_size + j];
-      });
+      for (int j = 1; j <= degree; ++j) {
+        line += values[j] * row[j];
+        across += slopes[j] * row[j];
+      }
       f.position += value * line;
       f.du += slope * line;
       f.dv += value * across;

@@ -1,5 +1,4 @@
 #include <kqbx/cells/detail/cell_plan.hpp>
-#include <kqbx/fmm/detail/block_apply.hpp>
 
 namespace kqbx::detail {
 
@@ -29,7 +28,8 @@ QuadratureGoal CellSetting::goal(int degree, Quantity quantity) const {
   KernelTraits const traits = kernel->traits();
   return {parameters.panels.value_or(PanelParameters{}).tolerance,
           degree,
-          std::abs(traits.wavenumber),
+          std::abs(traits.wavenumber.real()),
+          std::abs(traits.wavenumber.imag()),
           anisotropy(traits),
           quantity != Quantity::value,
           parameters.precision};
@@ -57,9 +57,8 @@ CellPlan::CellPlan(CellSetting const& setting, CellMesh const& mesh, QuadratureG
   FmmParameters parameters = setting.parameters.fmm;
   if (setting.parameters.acceleration == Acceleration::none)
     parameters.max_particles = Index{1} << 30;
-  if (densities > 1)
-    parameters =
-        balanced_for_blocks(parameters, *setting.kernel, densities, sources, count(targets));
+  if (parameters.shortcuts && setting.kernel->traits().has_blocks)
+    parameters.shortcuts->densities = densities;
   Points const positions = positions_of(near_.far, poles, own_sources_);
   fmm_.emplace(setting.kernel, positions, Centres{}, near_.targets, parameters, setting.monitor,
                ranks);

@@ -86,7 +86,8 @@ KOKKOS_INLINE_FUNCTION double ellipse_at_distance(Axis const& axis, double lengt
 struct QuadratureGoal {
   double tolerance = 1e-6; // relative to the cell's share in a potential
   int degree = 0;          // of the densities
-  double wavenumber = 0;   // its magnitude
+  double wavenumber = 0;   // the magnitude of its real part
+  double decay = 0;        // its imaginary part
   double anisotropy = 1;   // of the kernel
   bool takes_gradient = false;
   Precision precision = Precision::mixed;
@@ -102,8 +103,13 @@ public:
     Axis const axis = mesh.axis(cell, which);
     CellBox const& box = mesh.boxes(cell);
     double const grading = (axis.power - 1) * (1 - axis.from / axis.to);
-    double const phase = goal.wavenumber * box.lengths[which] * (1 + grading / 3);
-    degree_ = goal.degree + 1.5 * grading + 0.5 * phase + math::sqrt(0.2 * phase * digits);
+    double const length = box.lengths[which] * (1 + grading / 3);
+    auto const for_wave = [&](double k) {
+      return 0.5 * k * length + math::sqrt(0.2 * k * length * digits);
+    };
+    degree_ = goal.degree + 1.5 * grading +
+              math::min(for_wave(norm({goal.wavenumber, goal.decay, 0})),
+                        for_wave(goal.wavenumber) + math::sqrt(goal.decay * length * digits));
     if (box.bend() > 0) {
       smooth_rate_ = math::log(2 + 4 / box.bend()) / (1 + grading / 2);
       degree_ += 0.3 * digits / smooth_rate_;

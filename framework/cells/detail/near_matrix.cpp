@@ -12,6 +12,8 @@ struct WeightWriter {
   AxisBasis inner[2]; // of the charges and of the dipoles
   AxisBasis outer[2];
   Index next;
+  Value coupling; // the factor of the charges
+  int coupled_parts;
   simd::Pack line_factors[2]{};
 
   KOKKOS_INLINE_FUNCTION void begin(simd::Pack t, double sign) {
@@ -20,9 +22,11 @@ struct WeightWriter {
   KOKKOS_FORCEINLINE_FUNCTION void add(LinePoints const& p) {
     store_vectors(sources.positions, next, p.offset);
     simd::store(&arguments(next), inner[0].argument(p.t));
-    if (sources.has_charges())
-      simd::store(&sources.charges(next, 0),
-                  line_factors[0] * inner[0].factor(p.t) * length_of(p.area));
+    if (sources.has_charges()) {
+      simd::Pack const weight = line_factors[0] * inner[0].factor(p.t) * length_of(p.area);
+      for (int part = 0; part < coupled_parts; ++part)
+        simd::store(&sources.charges(next, part), part_of(coupling, part) * weight);
+    }
     if (sources.has_dipoles()) {
       store_vectors(sources.directions, next, conormal * p.area);
       simd::store(&sources.dipoles(next, 0), line_factors[1] * inner[1].factor(p.t));
@@ -32,7 +36,8 @@ struct WeightWriter {
 };
 
 void write_weights(NearZone const& near, PairBatch const& batch, CellSpace const& of_charges,
-                   CellSpace const& of_dipoles, Matrix3 const& conormal, Reals const& arguments) {
+                   CellSpace const& of_dipoles, Values const& couplings, Matrix3 const& conormal,
+                   Reals const& arguments) {
   for_each_task(
       Exec{}, "kqbx::cells::weights", count(batch.pairs), 0, KOKKOS_LAMBDA(Index i, Scratch) {
         PlannedPair const& pair = batch.pairs(i);
@@ -43,7 +48,10 @@ void write_weights(NearZone const& near, PairBatch const& batch, CellSpace const
                              of_dipoles.along(near.mesh, pair.cell, pair.rule.inner)},
                             {of_charges.along(near.mesh, pair.cell, 1 - pair.rule.inner),
                              of_dipoles.along(near.mesh, pair.cell, 1 - pair.rule.inner)},
-                            batch.points_of(i).begin};
+                            batch.points_of(i).begin,
+                            count(couplings) > 0 ? couplings(pair.cell) : Value(1, 0),
+                            count(couplings) > 0 ? static_cast<int>(batch.sources.charges.extent(1))
+                                                 : 1};
         PairPoints(near.mesh, pair.cell, pair.rule, pair.far)
             .generate(point(near.targets, pair.target), near.far.positions, near.goal.anisotropy,
                       writer);
@@ -198,9 +206,10 @@ void integrate_modes(Kernel const& kernel, NearZone const& near,
   Centres const origin{Array<Ball>("kqbx::cells::origin", 1), iota(2),
                        Points("kqbx::cells::origin", 1), 0};
   VectorKernel const* const vector = traits.is_vector() ? &as_vector(kernel) : nullptr;
-  SourceKinds kinds{parts, false, false};
+  Values const couplings = unknowns.at(0).couplings;
+  SourceKinds kinds{parts, count(couplings) > 0, false};
   int sizes[2] = {}; // the entries of a point, for the charges and the dipoles
-  CellSpace spaces[2] = {unknowns.at(0).space, unknowns[0].space}; // of the charges and the dipoles
+  CellSpace spaces[2] = {unknowns[0].space, unknowns[0].space}; // of the charges and the dipoles
   for (LayerSpace const& unknown : unknowns) {
     bool const is_single = unknown.layer == Layer::single_layer;
     (is_single ? kinds.has_charges : kinds.has_dipoles) = true;
@@ -221,10 +230,11 @@ void integrate_modes(Kernel const& kernel, NearZone const& near,
     if (count(batch.pairs) > count(integrals))
       integrals = uninitialized<Rows>("kqbx::cells::integrals", 2 * count(batch.pairs),
                                       most * spaces[0].per_cell());
-    write_weights(near, batch, spaces[0], spaces[1], traits.conormal, arguments);
+    write_weights(near, batch, spaces[0], spaces[1], couplings, traits.conormal, arguments);
     for (LayerSpace const& unknown : unknowns) {
       Sources sources = batch.sources;
-      (unknown.layer == Layer::single_layer ? sources.dipoles : sources.charges) = {};
+      if (count(couplings) == 0)
+        (unknown.layer == Layer::single_layer ? sources.dipoles : sources.charges) = {};
       if (vector != nullptr) {
         vector->write_terms(Exec{}, sources, batch.points, entries);
       } else {

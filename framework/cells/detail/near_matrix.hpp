@@ -10,6 +10,9 @@ namespace kqbx::detail {
 struct LayerSpace {
   Layer layer = Layer::single_layer;
   CellSpace space;
+  /// [cell]. If there are any, a double layer comes with this times the single layer of the same
+  /// function. They have to be real for a real kernel.
+  Values couplings{};
 
   CellLayers of(Values const& modes) const {
     CellFunction const function{space, modes};
@@ -20,7 +23,7 @@ struct LayerSpace {
 /// Calls use(layer, batch, integrals) for all pairs in turn. The integrals are
 /// [pair][term][part][i][j], where a scalar kernel has one term: those of the kernel times each of
 /// the space's functions on the cell, less the far sources. Two layers share their points. Their
-/// spaces may differ only in the factor of their basis.
+/// spaces may differ only in the factor of their basis. A layer with couplings has to be alone.
 void integrate_modes(Kernel const& kernel, NearZone const& near,
                      std::vector<LayerSpace> const& unknowns, Stage const& timer,
                      std::function<void(Layer, PairBatch const&, Rows const&)> const& use);

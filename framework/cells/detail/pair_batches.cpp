@@ -10,7 +10,7 @@ struct BatchSize {
 
 /// The host's batches stay in its caches. A GPU's are as large as it has room for.
 BatchSize batch_size() {
-  if (!on_gpu) return {1 << 12, Offset{1 << 14} * Exec{}.concurrency()};
+  if (!on_gpu) return {1 << 12, Offset{1 << 15} * Exec{}.concurrency()};
   auto const bytes = static_cast<Offset>(temporary_bytes());
   return {bytes / 8192, bytes / 256};
 }

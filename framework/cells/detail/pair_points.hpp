@@ -36,16 +36,27 @@ public:
     Vec3 const* const shape = mesh.shape_of(cell);
     int const steps[2] = {rule.inner == 0 ? mesh.shape_size : 1,
                           rule.inner == 0 ? 1 : mesh.shape_size};
-    for (int i = 0; i <= degree(); ++i) lines_[i] = slopes_[i] = {};
+    Pack differences[size];
+    Pack slopes[size];
     for_each_difference(outer, rule.anchor[1], at_anchor_line,
                         [&](int j, Pack difference, Pack slope) {
-                          for (int i = 0; i <= degree(); ++i) {
-                            Vec3Pack const c = simd::broadcast(shape[i * steps[0] + j * steps[1]]);
-                            base_ += (at_anchor_[i] * difference) * c;
-                            lines_[i] += (difference + at_anchor_line[j]) * c;
-                            slopes_[i] += slope * c;
-                          }
+                          differences[j] = difference;
+                          slopes[j] = slope;
                         });
+    for (int i = 0; i <= degree(); ++i) {
+      Vec3 on_anchor_line = shape[i * steps[0]];
+      Vec3Pack change;
+      Vec3Pack across;
+      for (int j = 1; j <= degree(); ++j) {
+        Vec3 const& c = shape[i * steps[0] + j * steps[1]];
+        on_anchor_line += at_anchor_line[j] * c;
+        change += differences[j] * simd::broadcast(c);
+        across += slopes[j] * simd::broadcast(c);
+      }
+      base_ += simd::broadcast(at_anchor_[i]) * change;
+      lines_[i] = change + simd::broadcast(on_anchor_line);
+      slopes_[i] = across;
+    }
   }
 
   /// At the tile's coordinate along the lines.

@@ -2,6 +2,7 @@
 #include <kqbx/core/detail/route.hpp>
 
 #include <algorithm>
+#include <utility>
 
 namespace kqbx::detail {
 
@@ -52,6 +53,11 @@ Route::Route(Communicator ranks, Indices const& named, Starts const& starts)
                     .receive();
   asked_.size = count(asked_.rows);
   subtract(asked_.rows, starts[ranks_.rank()]);
+  for (End* const end : {&named_, &asked_}) {
+    auto const own = end->counts.begin() + ranks_.rank();
+    auto const before = static_cast<Index>(std::accumulate(end->counts.begin(), own, Offset{0}));
+    end->own = {before, before + static_cast<Index>(std::exchange(*own, 0))};
+  }
 }
 
 } // namespace kqbx::detail

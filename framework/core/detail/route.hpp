@@ -13,9 +13,14 @@ template <class T> struct RowSelection {
   Offset width = 1;
   Offset row_stride = 1;
   Offset column_stride = 1;
-  Indices rows; // empty for all
+  Indices rows;    // empty for all
+  Range skipped{}; // of those
 
+  RowSelection without(Range some) const {
+    return {data, width, row_stride, column_stride, rows, some};
+  }
   KOKKOS_INLINE_FUNCTION T& operator()(Index i, Offset j) const {
+    if (i >= skipped.begin) i += skipped.size();
     return data[(count(rows) > 0 ? rows(i) : i) * row_stride + j * column_stride];
   }
 };
@@ -39,10 +44,15 @@ template <class View> View with_rows(View const& like, Index n) {
 }
 
 template <class T> void copy_rows(Index n, RowSelection<T> const& from, RowSelection<T> const& to) {
-  for_each(
-      "kqbx::route::copy", n, KOKKOS_LAMBDA(Index i) {
-        for (Offset j = 0; j < from.width; ++j) to(i, j) = from(i, j);
-      });
+  // A column that is contiguous is copied by itself, so that more of it stays in the cache.
+  Offset const at_once = !on_gpu && from.row_stride == 1 && to.row_stride == 1 ? 1 : from.width;
+  for (Offset first = 0; first < from.width; first += at_once) {
+    for_each(
+        "kqbx::route::copy", n, KOKKOS_LAMBDA(Index i) {
+          to(i, first) = from(i, first);
+          for (Offset j = 1; j < at_once; ++j) to(i, j) = from(i, j);
+        });
+  }
 }
 
 /// Each rank names rows of the whole array. For a process alone this is a gather and a scatter.
@@ -85,8 +95,9 @@ public:
 private:
   struct End {
     Index size = 0;
-    Indices rows; // peer after peer; empty if they are in that order
-    Counts counts;
+    Indices rows;  // peer after peer; empty if they are in that order
+    Counts counts; // of those that travel
+    Range own{};   // the places of those that stay on this rank
   };
   struct Buffers {
     Buffer sent, received;
@@ -96,14 +107,20 @@ private:
   void carry(View const& from, End const& start, View const& to, End const& end,
              Buffers& buffers) const {
     auto const source = rows_of(from, start.rows);
-    if (ranks_.is_alone()) return copy_rows(start.size, source, rows_of(to, end.rows));
+    auto const sink = rows_of(to, end.rows);
+    if (ranks_.is_alone()) return copy_rows(start.size, source, sink);
     using T = typename View::value_type;
     Offset const width = source.width;
-    auto const sent = buffers.sent.take<T>("kqbx::route::sent", start.size * width);
-    auto const received = buffers.received.take<T>("kqbx::route::received", end.size * width);
-    copy_rows<T>(start.size, source, {sent.data(), width, width, 1, {}});
-    Exchange<T>(ranks_, sent, start.counts, received, end.counts, width).receive();
-    copy_rows<T>(end.size, {received.data(), width, width, 1, {}}, rows_of(to, end.rows));
+    Index const leaving = start.size - start.own.size();
+    Index const coming = end.size - end.own.size();
+    auto const sent = buffers.sent.take<T>("kqbx::route::sent", leaving * width);
+    auto const received = buffers.received.take<T>("kqbx::route::received", coming * width);
+    copy_rows<T>(leaving, source.without(start.own), {sent.data(), width, width, 1, {}});
+    Exchange<T> exchange(ranks_, sent, start.counts, received, end.counts, width);
+    copy_rows(start.own.size(), source.without({0, start.own.begin}),
+              sink.without({0, end.own.begin}));
+    exchange.receive();
+    copy_rows<T>(coming, {received.data(), width, width, 1, {}}, sink.without(end.own));
   }
 
   Communicator ranks_;

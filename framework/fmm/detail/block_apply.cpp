@@ -1,5 +1,4 @@
 #include <kqbx/fmm/detail/block_apply.hpp>
-#include <kqbx/fmm/detail/parameters.hpp>
 #include <kqbx/fmm/detail/plan.hpp>
 #include <kqbx/fmm/direct.hpp>
 
@@ -73,17 +72,6 @@ Rows apply_to_block(Fmm& fmm, SourceBlock const& sources, Monitor* monitor) {
     add_to_columns(fields.targets.values, first, values);
   }
   return values;
-}
-
-FmmParameters balanced_for_blocks(FmmParameters const& parameters, Kernel const& kernel,
-                                  int densities, double sources, double targets) {
-  KernelTraits const traits = kernel.traits();
-  if (!traits.has_blocks) return parameters;
-  UnitCosts costs = kernel.costs(0, parameters.fmm_order);
-  double const product = 1.5 * math::square(traits.strength_width());
-  costs.source_to_target =
-      std::min(costs.source_to_target, costs.source_to_target / densities + product);
-  return balanced(parameters, costs, sources, 0, targets);
 }
 
 } // namespace kqbx::detail

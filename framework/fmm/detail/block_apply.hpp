@@ -21,10 +21,6 @@ struct SourceBlock {
 /// Collective. It gives the values at this rank's targets, as a block that is as wide.
 Rows apply_to_block(Fmm& fmm, SourceBlock const& sources, Monitor* monitor);
 
-/// Chooses what is left open, for blocks of about so many densities.
-FmmParameters balanced_for_blocks(FmmParameters const& parameters, Kernel const& kernel,
-                                  int densities, double sources, double targets);
-
 /// to(i, k) = from(i, first + k)
 void copy_columns(Rows const& from, int first, Columns const& to);
 

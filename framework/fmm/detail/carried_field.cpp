@@ -2,18 +2,6 @@
 
 namespace kqbx::detail {
 
-Vec3 middle_of(Points const& points, Communicator const& ranks) {
-  double middle[3] = {};
-  for (int k = 0; k < 6; ++k) {
-    double const sign = k < 3 ? 1 : -1;
-    double const farthest = ranks.maximum(maximum(
-        "kqbx::fmm::extent", count(points),
-        KOKKOS_LAMBDA(Index i) { return sign * points(i, k % 3); }));
-    if (std::isfinite(farthest)) middle[k % 3] += sign * farthest / 2;
-  }
-  return {middle[0], middle[1], middle[2]};
-}
-
 void add_carried_field(VectorKernel const& kernel, Pass const& pass, FieldPart part,
                        Vec3 const& origin, Communicator const& ranks) {
   if (part != FieldPart::far) add_field(pass, FieldPart::near);
@@ -46,7 +34,8 @@ void add_carried_field(VectorKernel const& kernel, Pass const& pass, FieldPart p
                pass.centres,
                {},
                pass.monitor,
-               pass.notes},
+               pass.notes,
+               pass.rounding},
               FieldPart::far);
     kernel.from_carrier(Exec{}, sum.number, origin, pass.targets, field, pass.target_field);
   }

@@ -6,9 +6,6 @@
 
 namespace kqbx::detail {
 
-/// Collective. The middle of the box around all ranks' points.
-Vec3 middle_of(Points const& points, Communicator const& ranks);
-
 /// Collective. What add_field does, for a pass whose kernel is `kernel`.
 void add_carried_field(VectorKernel const& kernel, Pass const& pass, FieldPart part,
                        Vec3 const& origin, Communicator const& ranks);

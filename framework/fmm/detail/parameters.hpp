@@ -10,6 +10,26 @@ namespace kqbx::detail {
 FmmParameters balanced(FmmParameters p, UnitCosts const& costs, double sources, double served,
                        double plain);
 
+/// What the choices of a plan depend on, over all ranks.
+struct SumSize {
+  double sources = 0;
+  double served = 0; // targets that centres serve
+  double plain = 0;  // other targets
+  double radius = 0; // half the longest side of the box around the sources
+  int qbx_order = 0;
+  int densities = 1; // that share the near field
+};
+
+struct SumChoices {
+  FmmParameters parameters; // with nothing left to choose
+  UnitCosts costs;
+  ListShortcuts shortcuts;
+};
+SumChoices choose_for_sum(Kernel const& kernel, FmmParameters const& given, SumSize const& size);
+
+/// Collective. The centre and half the longest side of the box around the points of all ranks.
+Ball bounding_cube(Points const& points, Communicator const& ranks);
+
 /// n_max has to be given, or chosen already.
 TreeParameters tree_parameters(FmmParameters const& p);
 

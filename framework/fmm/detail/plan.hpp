@@ -13,6 +13,7 @@ struct FmmPlan {
   Communicator ranks;
   FmmParameters parameters;
   Index box_count = 0;
+  int colleague_rings = 2; // of boxes around each box, which it has no translations with
 
   PerList<Offset> interactions;
   Schedule schedule;

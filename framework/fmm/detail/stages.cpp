@@ -18,7 +18,8 @@ template <class Input> Cuts cut_by_tasks(Batch<Input> const& batch) {
 class StageRunner {
 public:
   StageRunner(Pass const& pass, char const* name, std::size_t steps, std::size_t done = 0)
-      : stage_(pass.monitor, name), notes_(pass.notes), steps_(steps), done_(done) {}
+      : stage_(pass.monitor, name), notes_(pass.notes), rounding_(pass.rounding), steps_(steps),
+        done_(done) {}
 
   template <class Input, class Operation>
   void step(Batch<Input> const& batch, Operation const& operation) {
@@ -30,7 +31,8 @@ public:
     for (std::size_t k = 0; k + 1 < cuts.size(); ++k) {
       stage_.progress((static_cast<double>(done_) + static_cast<double>(cuts[k]) / cuts.back()) /
                       static_cast<double>(steps_));
-      operation(Batch<Input>{slice(batch.tasks, cuts[k], cuts[k + 1]), batch.inputs, &notes_});
+      operation(
+          Batch<Input>{slice(batch.tasks, cuts[k], cuts[k + 1]), batch.inputs, &notes_, rounding_});
     }
     ++done_;
   }
@@ -38,6 +40,7 @@ public:
 private:
   Stage stage_;
   BatchNotes& notes_;
+  double rounding_;
   std::size_t steps_;
   std::size_t done_;
 };

@@ -20,6 +20,7 @@ struct Pass {
   std::vector<Truncation> truncations;
   Monitor* monitor;
   BatchNotes& notes;
+  double rounding; // of Shortcuts
 };
 
 /// Collective.

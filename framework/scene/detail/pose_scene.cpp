@@ -3,6 +3,7 @@
 #include <kqbx/scene/detail/drives.hpp>
 #include <kqbx/scene/detail/scene_results.hpp>
 #include <kqbx/solve/detail/direct/absorbers.hpp>
+#include <kqbx/solve/detail/method.hpp>
 
 #include <algorithm>
 
@@ -121,17 +122,19 @@ double magnification(SceneProblem const& problem) {
 PosedScene pose_scene(Job job, Scene const& scene, std::vector<Excitation> const& excitations) {
   Stage const timer(job.monitor, "stage1");
   timer.progress(0);
-  for (Medium const& medium : scene.media) {
-    if (medium.kernel) require_scalar(*medium.kernel, "a scene");
-  }
   Surface const& given = scene.geometry.surface;
+  double radians = 0;
+  for (Medium const& medium : scene.media) {
+    if (!medium.kernel) continue;
+    require_scalar(*medium.kernel, "a scene");
+    radians = std::max(radians, radians_across(*medium.kernel, given));
+  }
   if (static_cast<Index>(scene.geometry.topology.component_of.size()) != given.size())
     throw InputError("the geometry's topology has {} elements, but its surface has {}",
                      scene.geometry.topology.component_of.size(), given.size());
   require_same(given.ranks, "surface", given.elements.coefficients);
-  MirroredSurface const surface =
-      with_images(as_polynomials(scene.geometry, job.shape_share * job.tolerance()), scene.mirrors,
-                  job.monitor);
+  MirroredSurface const surface = with_images(
+      as_polynomials(scene.geometry, shape_tolerance(job, radians)), scene.mirrors, job.monitor);
   Layout const layout = lay_out(scene, surface);
   job = job_on_layout(job, layout);
   if (sets_qbx_parameters(job))

@@ -65,7 +65,7 @@ CellLayers SpaceCells::layers_of(Cauchy const& cauchy,
     means_->write(constants_, constants_);
   }
   CellLayers layers;
-  for (auto const& [layer, space] : wanted) {
+  for (auto const& [layer, space, couplings] : wanted) {
     bool const is_single = layer == Layer::single_layer;
     auto const modes = uninitialized<Values>("kqbx::scene::layer", mesh_.size() * space.per_cell());
     write_layer(is_single ? cauchy.flux : cauchy.trace, layer, cells_, sides_, constants_, modes);

@@ -84,13 +84,13 @@ run_on_shape(Job job, Surface const& surface,
   double needed = 1;
   for (SolvedProblem const& one : solved) {
     if (!(one.report.estimate.relative() <= job.tolerance())) continue; // No shape would mend it.
+    double const gain = std::max(1.0, one.field->facts().gain / 10); // The shape moves a resonance.
     for (MeasuredOutput const& out : one.measurement.outputs)
-      needed = std::min(needed, out.needed_precision);
+      needed = std::min(needed, out.needed_precision / gain);
   }
   if (!surface.shape || needed >= 3 * job.shape_share * job.tolerance()) return solved;
-  notify(
-      job.monitor,
-      "the results are small beside their terms, so the work is repeated on a more exact surface");
+  notify(job.monitor, "the results are small beside their terms or near a resonance, so the work "
+                      "is repeated on a more exact surface");
   job.shape_share = needed / 30 / job.tolerance();
   return run(job);
 }

@@ -34,6 +34,21 @@ bool has_jumping_table(Job const& job) {
   return data_jump_between_elements(job.geometry, *pointwise_form(checked));
 }
 
+/// Quadrilaterals hold a wave with a quarter of the unknowns that QBX needs. QBX is the better one
+/// for gradients near the surface and for resonances, so those go over only where that saves much.
+bool has_short_waves(Job const& job) {
+  Geometry const& geometry = job.geometry;
+  if (!job.is_solve() || job.data.home ||
+      static_cast<Index>(geometry.topology.component_of.size()) != geometry.surface.size())
+    return false;
+  bool const may_resonate = job.kernel->traits().wavenumber.real() != 0 &&
+                            !bounded_regions(geometry.topology, job.side).empty();
+  return radians_across(*job.kernel, geometry.surface) >=
+         (job.output == Output::value && !may_resonate ? 2.5 : 20);
+}
+
+} // namespace
+
 bool is_rough(Job const& job) {
   Surface const& surface = job.geometry.surface;
   Topology const& topology = job.geometry.topology;
@@ -47,7 +62,14 @@ bool is_rough(Job const& job) {
          topology.largest_kink * pi / 180 > 5 * job.tolerance() || has_jumping_table(job);
 }
 
-} // namespace
+double radians_across(Kernel const& kernel, Surface const& surface) {
+  double const k = std::abs(kernel.traits().wavenumber);
+  if (k == 0) return 0;
+  Reals const weights = sample_nodes(surface.elements, xiao_gimbutas(2)).weights;
+  return k *
+         radius_of_area(sum<double>(
+             "kqbx::method::area", count(weights), KOKKOS_LAMBDA(Index i) { return weights(i); }));
+}
 
 // A value that the user sets may be the one that is chosen anyway, but not for two tolerances.
 bool sets_qbx_parameters(Job const& job) {
@@ -70,7 +92,7 @@ MethodKind choose_method(Job const& job) {
     return MethodKind::direct;
   }
   bool const is_free = !obstacle && !job.needs_density && job.adaptivity() != Adaptivity::none;
-  return is_free && is_rough(job) ? MethodKind::direct : MethodKind::qbx;
+  return is_free && (is_rough(job) || has_short_waves(job)) ? MethodKind::direct : MethodKind::qbx;
 }
 
 } // namespace kqbx::detail

@@ -37,6 +37,10 @@ public:
 
 /// Whether the user says how QBX is to be done.
 bool sets_qbx_parameters(Job const& job);
+/// Whether the surface or the data have edges, facets or jumps, or more elements than suit QBX.
+bool is_rough(Job const& job);
+/// The size of the wavenumber, times the radius of the sphere with the surface's area.
+double radians_across(Kernel const& kernel, Surface const& surface);
 MethodKind choose_method(Job const& job);
 std::unique_ptr<Method> make_qbx_method(Job const& job);
 std::unique_ptr<Method> make_direct_method(Job const& job);

@@ -45,6 +45,10 @@ private:
   Indices order_;
   Indices spare_;
   Array<std::uint8_t> buckets_;
+  /// [place], the particle's octants on several levels. They move with it, so that its position
+  /// need not be fetched on every level.
+  Array<std::uint32_t> paths_;
+  Array<std::uint32_t> spare_paths_;
 
   Csr<ParticleChunk> chunks_;
   Array<BucketCounts> destinations_; // [chunk], where its particles of each bucket go

@@ -79,8 +79,10 @@ public:
   VectorPoser(Job job, VectorProblem const& problem, std::vector<VectorCondition> const& conditions)
       : job_(std::move(job)), given_(problem), equations_(checked_equations(*problem.kernel)),
         pieces_(pieces_of(problem, conditions)),
-        shape_(as_polynomials(problem.geometry,
-                              job_.shape_share * job_.tolerance() / roughness_gain(job_))),
+        shape_(as_polynomials(
+            problem.geometry,
+            shape_tolerance(job_, radians_across(*problem.kernel, problem.geometry.surface)) /
+                roughness_gain(job_))),
         origins_(to_vector(shape_.origins)) {
     require_same(problem.geometry.surface.ranks, "surface",
                  problem.geometry.surface.elements.coefficients);

@@ -1,6 +1,7 @@
 #include <kqbx/cells/detail/surface_limits.hpp>
 #include <kqbx/core/detail/collectives.hpp>
-#include <kqbx/fmm/detail/carried_field.hpp>
+#include <kqbx/fmm/detail/parameters.hpp>
+#include <kqbx/fmm/detail/schedule.hpp>
 #include <kqbx/potential/detail/blocks.hpp>
 #include <kqbx/potential/detail/products.hpp>
 #include <kqbx/solve/detail/direct/cauchy_data.hpp>
@@ -244,7 +245,7 @@ Values VectorAnswer::far_field(Points const& directions) const {
   Stage const timer(job.monitor, "far_field");
   CellSetting const setting =
       vector_setting(job, solution().level.degree, solution().level.tolerance / 10);
-  Vec3 const middle = middle_of(nodes_of(mesh(), {}).positions, {});
+  Vec3 const middle = bounding_cube(nodes_of(mesh(), {}).positions, {}).centre;
   Field const pattern = make_field(*job.kernel, Quantity::value, count(directions));
   for (VectorLayers const& layers : {unknowns_.found, unknowns_.radiating}) {
     if (!has_any(layers)) continue;

@@ -70,9 +70,9 @@ Axis CutLimits::axis(Index cell, int which) const {
   return {c.from[which], c.to[which], tiles_[c.tile].powers[which]};
 }
 
-double CutLimits::middle(Index cell, int which) const {
+double CutLimits::at_share(Index cell, int which, double share) const {
   Axis const a = axis(cell, which);
-  return a.coordinate_of((a.first() + a.last()) / 2);
+  return a.coordinate_of((1 - share) * a.first() + share * a.last());
 }
 
 double CutLimits::allowed(Index cell, int which, double at) const {

@@ -14,8 +14,8 @@ public:
   void keep_nodes_from_sides(double length) { least_length_ = std::max(least_length_, length); }
 
   CellBox const& box(Index cell) const { return boxes_[cell]; }
-  /// The cell's own coordinate at which it is cut into two that are equally long.
-  double middle(Index cell, int which) const;
+  /// The cell's own coordinate at which a cut leaves this share of its length before it.
+  double at_share(Index cell, int which, double share) const;
   /// `at`, or 0 if the cell is too thin for that.
   double allowed(Index cell, int which, double at) const;
 

@@ -70,7 +70,11 @@ CellEquation::CellEquation(CellProblem const& problem, CellLevel const& level,
       problem.unknown == Unknown::density && couplings[0] != 0.0) {
     couplings_ = to_values(nodes.by_element(couplings));
     coupled_modes_ = Values("kqbx::green::modes", count(modes_));
-    layers.push_back({Layer::single_layer, unknown_.space});
+    if (job.kernel->traits().scalar == Scalar::complex || !has_imaginary_part(couplings_)) {
+      layers[0].couplings = couplings_;
+    } else {
+      layers.push_back({Layer::single_layer, unknown_.space});
+    }
   }
   is_stored_ = job.options.near_field == NearField::stored &&
                potential_.store(layers, others + 20 * vector_bytes);
@@ -86,8 +90,10 @@ CellEquation::CellEquation(CellProblem const& problem, CellLevel const& level,
                          sample_at_nodes(mesh_, problem.data(), finer.degree)};
     });
   }
-  blocks_ = NodeBlocks(setting_, potential_.near_field(), potential_.own_targets(), unknown_,
-                       nodes.nodes, problem.jump, diagonal_);
+  // On a smooth surface an equation of the second kind needs few iterations as it is.
+  if (!problem.is_smooth || problem.unknown == Unknown::flux)
+    blocks_.emplace(setting_, potential_.near_field(), potential_.own_targets(), unknown_,
+                    nodes.nodes, problem.jump, diagonal_);
   make_right_hand_side(data);
 }
 
@@ -160,10 +166,9 @@ Values CellEquation::apply(Values const& unknowns, DensityKind kind) {
 Values CellEquation::precondition(Values const& rhs) const {
   Stage const timer(problem_.job.monitor, "preconditioner");
   Values result = preconditioned_;
-  blocks_.apply(rhs, result);
-  Index const absorbers = potential_.own_targets().place_of(nodes_.nodes.size());
-  scale_and_add(slice(result, absorbers, count(result)), 0, 1 / diagonal_,
-                slice(rhs, absorbers, count(rhs)));
+  if (blocks_) blocks_->apply(rhs, result);
+  Index const rest = blocks_ ? potential_.own_targets().place_of(nodes_.nodes.size()) : 0;
+  scale_and_add(slice(result, rest, count(result)), 0, 1 / diagonal_, slice(rhs, rest, count(rhs)));
   return result;
 }
 

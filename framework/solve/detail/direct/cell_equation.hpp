@@ -58,7 +58,7 @@ private:
   LayerSpace unknown_;
   CellPotential potential_;
   std::optional<RegionMeans> means_;
-  NodeBlocks blocks_;
+  std::optional<NodeBlocks> blocks_;
   double diagonal_;  // what the unknown itself is multiplied by; for a flux, only at the absorbers
   Values couplings_; // [cell], the factor of a density's single layer; empty if it has none
   Rows to_modes_;

@@ -27,6 +27,10 @@ CellSetting setting_for(Job const& job, std::shared_ptr<Kernel const> const& ker
   if (tolerance < job.tolerance() / 2)
     parameters.fmm.fmm_order = std::max(parameters.fmm.fmm_order, 4);
   parameters = adjusted(parameters, job.options.accuracy, job.ranks());
+  // The near field takes large terms of the FMM away again, and leaves their rounding.
+  double const finest =
+      std::min(parameters.panels->tolerance / 30, job.options.gmres_tolerance.value_or(1));
+  parameters.fmm.shortcuts = Shortcuts{parameters.precision == Precision::mixed ? finest : 0};
   parameters.refinement.target_degree = degree;
   return {kernel, parameters, job.ranks(), job.monitor};
 }
@@ -35,7 +39,9 @@ CellSetting setting_for(Job const& job, std::shared_ptr<Kernel const> const& ker
 // its quadrature is tighter than that of the equation.
 CellSetting setting_at_targets(Job const& job, std::shared_ptr<Kernel const> const& kernel,
                                CellLevel const& level) {
-  return setting_for(job, kernel, level.degree, level.tolerance / 10);
+  CellSetting setting = setting_for(job, kernel, level.degree, level.tolerance / 10);
+  setting.parameters.fmm.shortcuts = Shortcuts{}; // A far field may be much smaller than its terms.
+  return setting;
 }
 
 PartNodes part_nodes(CellProblem const& problem, CellMesh const& mesh, CellSpace const& space) {

@@ -13,8 +13,9 @@ enum class Unknown {
   none,  // an evaluation's density is its data
   flux,  // the normal derivative, in a Dirichlet problem; on a screen, its jump
   trace, // the value, in a Neumann problem
-  /// The density of the formulation's representation, in a Dirichlet problem whose data jump. The
-  /// flux is not integrable beside a jump, but this is bounded.
+  /// The density of the formulation's representation, in a Dirichlet problem. It is bounded
+  /// beside a jump of the data, where the flux is not integrable. On a smooth surface its equation
+  /// is also the cheaper one.
   density
 };
 
@@ -30,6 +31,7 @@ struct CellProblem {
   Points absorbers;
   // For outputs at nodes. Each is made when it is first needed.
   mutable std::optional<Stage1> triangles, triangles_with_centres;
+  bool is_smooth = false; // The surface and the data would suit QBX too.
 
   PointwiseData const& data() const { return *pointwise_form(job.data); }
   Side side() const { return job.side; }

@@ -5,6 +5,7 @@
 #include <kqbx/solve/detail/direct/absorbers.hpp>
 #include <kqbx/solve/detail/direct/cell_cuts.hpp>
 #include <kqbx/solve/detail/direct/first_cells.hpp>
+#include <kqbx/solve/detail/method.hpp>
 #include <kqbx/tree/area_query.hpp>
 
 #include <algorithm>
@@ -17,6 +18,11 @@ constexpr double few_unknowns = 16000;
 /// By so much of themselves a cell's tangents may differ from those of a flat one.
 constexpr double most_bend = 0.8;
 
+/// A surface that is displaced shifts the phase of a short wave, alike on both levels.
+double tolerance_of_places(Job const& job, double radians) {
+  return job.tolerance() / std::max(1.0, radians / 10);
+}
+
 /// The degree that a few large cells would have.
 int usual_degree(Job const& job) {
   double const digits = -std::log10(job.tolerance()) + (job.output == Output::value ? 0 : 1);
@@ -27,9 +33,12 @@ int usual_degree(Job const& job) {
 /// The longest that a cell may be for the wave. An output that is an integral has about the square
 /// of the error of interpolation, which is about 2 (k length / 4)^(degree + 1) / (degree + 1)!.
 double longest_cell(Job const& job, int degree) {
+  Complex const k = job.kernel->traits().wavenumber;
   double const error = std::min(2 * std::sqrt(job.tolerance()), 0.5);
-  return 4 / std::abs(job.kernel->traits().wavenumber) *
-         std::pow(error * std::tgamma(degree + 2) / 2, 1.0 / (degree + 1));
+  // A decay is in the kernel and not in the unknown, so only the quadrature has to hold it.
+  return std::min(4 / std::abs(k.real()) *
+                      std::pow(error * std::tgamma(degree + 2) / 2, 1.0 / (degree + 1)),
+                  40 / std::abs(k.imag()));
 }
 
 double cells_for_waves(Job const& job, std::vector<TileOutline> const& tiles, int degree) {
@@ -55,25 +64,30 @@ int first_degree(Job const& job, std::vector<TileOutline> const& tiles, CurvedSt
   int const usual = std::max(usual_degree(job), starts_higher ? higher_start : 1);
   // Only flat facets can be so many that degree 0 will do; an evaluation has no use for it.
   int const lowest = job.is_solve() && job.tolerance() >= 1e-3 && !starts_higher ? 0 : 1;
-  std::vector<double> unknowns(usual + 4, infinity);
-  for (int degree = lowest; degree < usual + 4; ++degree)
-    unknowns[degree] = cells_for_waves(job, tiles, degree) * math::square(finer_degree(degree) + 1);
-  auto const cheapest = std::min_element(unknowns.begin(), unknowns.end());
-  auto degree = static_cast<int>(cheapest - unknowns.begin());
+  std::vector<double> unknowns(std::max(usual + 4, 10), infinity);
+  std::vector<double> costs = unknowns;
+  for (int degree = lowest; degree < static_cast<int>(unknowns.size()); ++degree) {
+    double const per_cell = math::square(finer_degree(degree) + 1);
+    unknowns[degree] = cells_for_waves(job, tiles, degree) * per_cell;
+    costs[degree] = unknowns[degree] * (1 + per_cell / 100); // in the FMM, and in the near field
+  }
+  auto degree = static_cast<int>(std::min_element(costs.begin(), costs.end()) - costs.begin());
+  double const cheapest = unknowns[degree];
   for (int higher = degree + 1; higher <= usual; ++higher) {
-    if (unknowns[higher] <= std::max(few_unknowns, 1.5 * *cheapest)) degree = higher;
+    if (unknowns[higher] <= std::max(few_unknowns, 1.5 * cheapest)) degree = higher;
   }
   return degree;
 }
 
 /// A screen has no double layer, and a density gives fluxes only by Gauss's law.
-Unknown unknown_for(Job const& job, bool data_jump) {
+Unknown unknown_for(Job const& job, bool data_jump, bool is_smooth) {
   if (!job.prescribed) return Unknown::none;
   if (job.prescribed == Output::normal_derivative) return Unknown::trace;
   bool const may_take_density =
       job.geometry.topology.boundary_edges.count == 0 &&
       (!job.goals.has_fluxes() || fluxes_follow_from_charges(job.kernel->traits()));
-  return data_jump && may_take_density ? Unknown::density : Unknown::flux;
+  bool const is_cheaper = is_smooth && job.output == Output::value;
+  return (data_jump || is_cheaper) && may_take_density ? Unknown::density : Unknown::flux;
 }
 
 MergedPolygons first_polygons(Job const& job, Side side, double departure) {
@@ -148,7 +162,10 @@ public:
       CellBox const& box = limits_.box(c);
       for (int k = 0; k < 2; ++k) {
         bool const is_bent = box.bends[k] > most_bend && box.lengths[k] > box.size() / 2;
-        if (box.lengths[k] > longest || is_bent) halve(c, k);
+        if (is_bent) halve(c, k);
+        // Later rounds go on, until the pieces are alike and no more than are needed.
+        if (double const pieces = std::ceil(box.lengths[k] / longest); pieces > 1)
+          cut(c, k, std::floor(pieces / 2) / pieces);
       }
     }
   }
@@ -206,9 +223,10 @@ public:
   }
 
 private:
-  void halve(Index cell, int which) {
-    cuts_[cell].at[which] = limits_.allowed(cell, which, limits_.middle(cell, which));
+  void cut(Index cell, int which, double share) {
+    cuts_[cell].at[which] = limits_.allowed(cell, which, limits_.at_share(cell, which, share));
   }
+  void halve(Index cell, int which) { cut(cell, which, 0.5); }
 
   CellProblem const& problem_;
   CellMesh const& mesh_;
@@ -260,9 +278,14 @@ void settle_first_cells(CellProblem const& problem, std::vector<PointwiseData> c
   }
 }
 
+double shape_tolerance(Job const& job, double radians) {
+  return job.shape_share * tolerance_of_places(job, radians);
+}
+
 TilingWishes tiling_wishes(Job const& job, Side side, double departure) {
+  double const radians = radians_across(*job.kernel, job.geometry.surface);
   return {side, std::min(0.12, 10 * std::sqrt(job.tolerance())),
-          std::clamp(job.tolerance() / 200, 1e-13, 1e-6), departure};
+          std::clamp(tolerance_of_places(job, radians) / 200, 1e-13, 1e-6), departure};
 }
 
 bool is_scan(Geometry const& geometry) {
@@ -305,14 +328,15 @@ CellStart first_cells(Job const& given) {
   double departure = 0;
   if (surface.shape) {
     PolynomialGeometry const fixed =
-        as_polynomials(job.geometry, job.shape_share * job.tolerance());
+        as_polynomials(job.geometry, shape_tolerance(job, radians_across(*job.kernel, surface)));
     job.geometry = fixed.geometry;
     job.data = {on_patches(*pointwise_form(job.data), fixed.origins), {}};
     departure = fixed.departure;
   }
 
   bool const data_jump = data_jump_between_elements(job.geometry, *pointwise_form(job.data));
-  Unknown const unknown = unknown_for(job, data_jump);
+  bool const is_smooth = !data_jump && !is_rough(given);
+  Unknown const unknown = unknown_for(job, data_jump, is_smooth);
 
   CellLevel level;
   {
@@ -332,7 +356,8 @@ CellStart first_cells(Job const& given) {
                   SurfaceLocator(job.geometry, level.mesh().rounding + 2 * departure),
                   {},
                   {},
-                  {}});
+                  {},
+                  is_smooth});
   settle_first_cells(*problem, {problem->data()}, level);
   PartNodes const space =
       part_nodes(*problem, level.mesh(), {Basis::plain, std::min(level.degree + 1, 5)});

@@ -16,6 +16,9 @@ CellStart first_cells(Job const& given);
 
 // These are its steps.
 
+/// Polynomials have to stand for a generated surface to this share of its elements' sizes.
+/// `radians` are those of radians_across.
+double shape_tolerance(Job const& job, double radians);
 /// `departure` is that of the elements from their shape.
 TilingWishes tiling_wishes(Job const& job, Side side, double departure);
 /// Whether the surface is so fine and smooth that there is nothing to merge or to grade.
