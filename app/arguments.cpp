@@ -400,7 +400,12 @@ Accuracy Arguments::accuracy(KernelTraits const& traits) const {
   return result;
 }
 
-std::variant<Arguments, ExitStatus> parse_arguments(std::vector<std::string> words) {
+namespace {
+
+using UsageHandler = ExitStatus (*)(CLI::App const&, CLI::ParseError const&);
+
+std::variant<Arguments, ExitStatus> parse_with(UsageHandler handle,
+                                               std::vector<std::string> words) {
   Arguments a;
   CLI::App app("Layer potentials in three dimensions, by QBX and the GIGAQBX fast multipole method",
                "kqbx");
@@ -458,7 +463,7 @@ std::variant<Arguments, ExitStatus> parse_arguments(std::vector<std::string> wor
     std::reverse(words.begin(), words.end());
     app.parse(words);
   } catch (CLI::ParseError const& error) {
-    return app.exit(error) == 0 ? ExitStatus::done : ExitStatus::bad_input;
+    return handle(app, error);
   }
   a.kernel_is_given = app.count("--kernel") > 0;
   if (a.command == Command::resistance && !a.kernel_is_given) a.kernel = "stokes";
@@ -473,6 +478,22 @@ std::variant<Arguments, ExitStatus> parse_arguments(std::vector<std::string> wor
       mesh.count("--urchin") + eval.count("--urchin") + solve.count("--urchin") > 0;
   if (a.preset == Preset::paper && !chose_urchin) a.mesh.urchins = UrchinKind::paper_runs;
   return a;
+}
+
+} // namespace
+
+std::variant<Arguments, ExitStatus> parse_arguments(std::vector<std::string> words) {
+  auto const show = [](CLI::App const& app, CLI::ParseError const& error) {
+    return app.exit(error) == 0 ? ExitStatus::done : ExitStatus::bad_input;
+  };
+  return parse_with(show, std::move(words));
+}
+
+Arguments arguments_of(std::vector<std::string> words) {
+  auto const refuse = [](CLI::App const&, CLI::ParseError const& error) -> ExitStatus {
+    throw InputError("{}", error.what());
+  };
+  return std::get<Arguments>(parse_with(refuse, std::move(words)));
 }
 
 } // namespace kqbx::app

@@ -27,6 +27,11 @@ enum class Command {
 };
 enum class Preset { none, paper };
 
+/// Data that a program has in memory, with one entry for each component. `nodes` gives those of
+/// `kqbx mesh`.
+using HeldData = std::function<std::vector<SurfaceData>(LoadedGeometry const& geometry,
+                                                        std::function<Stage1()> const& nodes)>;
+
 struct Arguments {
   Command command = Command::kernels;
   std::vector<std::string> plugins;
@@ -50,6 +55,7 @@ struct Arguments {
   Operator op;
   Side side = Side::mean;
   std::string data;
+  std::map<std::string, HeldData> held_data; // by names that stand where those of files would
   std::optional<std::string> targets;
   std::optional<std::string> grid;
   bool gradient = false;
@@ -78,5 +84,8 @@ struct Arguments {
 
 /// An exit status if there is nothing more to do, as after --help or bad usage.
 std::variant<Arguments, ExitStatus> parse_arguments(std::vector<std::string> words);
+
+/// The same for a program that makes the words. Bad usage throws.
+Arguments arguments_of(std::vector<std::string> words);
 
 } // namespace kqbx::app

@@ -36,6 +36,10 @@ using CaseDone = std::function<void(Case const&, CaseResult)>;
 void say(Invocation const& call, std::string const& line);
 SolveOptions options_of(Arguments const& arguments);
 
+/// For cases that share their operator. It calls done(case, result) for each.
+void solve_block(std::deque<Case> const& cases, LoadedGeometry const& geometry,
+                 CaseDone const& done);
+
 /// Whether the call's kernel has several components.
 bool has_vector_kernel(Invocation const& call);
 /// For cases with such a kernel that share their operator.

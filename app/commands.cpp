@@ -1,5 +1,5 @@
 #include "cases.hpp"
-#include "data_text.hpp"
+#include "posing.hpp"
 #include "solve_outputs.hpp"
 #include "studies/runner.hpp"
 #include "verdict.hpp"
@@ -33,34 +33,41 @@ PlanSize quadrature_size(Discretization const& d, KernelTraits const& traits, Mo
 
 } // namespace
 
-ExitStatus run_kernels(Invocation const& call) {
+Json describe_kernels(Registry const& registry) {
   Json summary{
       {"format", json_format}, {"build", studies::describe_build()}, {"kernels", Json::array()}};
-  std::string text;
-  for (auto const& [name, entry] : call.registry.entries()) {
-    text += fmt::format("{:12} {}\n", name, entry.description);
+  for (auto const& [name, entry] : registry.entries()) {
     Json parameters = Json::array();
     for (KernelParameter const& p : entry.parameters) {
-      std::string const type = p.type == Scalar::real ? "real" : "complex";
-      std::string const fallback =
-          p.default_value
-              ? fmt::format("{:g}{:+g}i", p.default_value->real(), p.default_value->imag())
-              : "";
-      text += fmt::format("{:12}   {} ({}, {}): {}\n", "", p.name, type,
-                          p.default_value ? "default " + fallback : "required", p.description);
-      parameters.push_back({{"name", p.name},
-                            {"type", type},
-                            {"description", p.description},
-                            {"default", p.default_value ? Json(fallback) : Json()}});
+      auto const& z = p.default_value;
+      parameters.push_back(
+          {{"name", p.name},
+           {"type", p.type == Scalar::real ? "real" : "complex"},
+           {"description", p.description},
+           {"default", z ? Json(fmt::format("{:g}{:+g}i", z->real(), z->imag())) : Json()}});
     }
     summary["kernels"].push_back(
         {{"name", name}, {"description", entry.description}, {"parameters", parameters}});
   }
+  return summary;
+}
+
+ExitStatus run_kernels(Invocation const& call) {
+  Json const summary = describe_kernels(call.registry);
+  auto const words = [](Json const& json, char const* key) { return json[key].get<std::string>(); };
+  std::string text;
+  for (Json const& kernel : summary["kernels"]) {
+    text += fmt::format("{:12} {}\n", words(kernel, "name"), words(kernel, "description"));
+    for (Json const& p : kernel["parameters"]) {
+      text += fmt::format("{:12}   {} ({}, {}): {}\n", "", words(p, "name"), words(p, "type"),
+                          p["default"].is_null() ? "required" : "default " + words(p, "default"),
+                          words(p, "description"));
+    }
+  }
   Json const& build = summary["build"];
   if (!call.arguments.json) {
-    fmt::print("{}\nback end: {}, {} threads, Kokkos {}\n", text,
-               build["back_end"].get<std::string>(), build["threads"].get<int>(),
-               build["kokkos"].get<std::string>());
+    fmt::print("{}\nback end: {}, {} threads, Kokkos {}\n", text, words(build, "back_end"),
+               build["threads"].get<int>(), words(build, "kokkos"));
   }
   print(call, summary);
   return ExitStatus::done;
@@ -95,19 +102,10 @@ ExitStatus run_mesh(Invocation const& call) {
 }
 
 ExitStatus run_eval(Invocation const& call) {
-  Arguments const& a = call.arguments;
   if (has_vector_kernel(call)) return run_vector_eval(call);
-  Operator op = a.op;
-  if (a.gradient && op.output != Output::value)
-    throw InputError(
-        "--gradient goes with the operators S and D, not with their normal derivatives");
-  if (a.gradient) op.output = Output::value_and_gradient;
-  auto const kernel = call.registry.make(a.kernel);
   TargetStream const targets(call);
   LoadedGeometry const geometry = load_shared_geometry(call);
-  detail::Job job = detail::evaluation_job(kernel, geometry, op, a.side,
-                                           DataText(call, a.data).on_surface(kernel, geometry, {}),
-                                           a.accuracy(kernel->traits()), &call.console);
+  detail::Job job = evaluation_of(call, geometry);
   // A density that was given at nodes is answered at those nodes.
   std::optional<Stage1> const& home = job.data.home;
   if (!targets.wants_nodes()) {
@@ -120,12 +118,13 @@ ExitStatus run_eval(Invocation const& call) {
   detail::Sampled last;
   std::optional<Index> nodes;
   if (targets.wants_nodes()) {
-    last = home ? solved.sample(home->nodes.positions, op.output) : solved.sample_nodes(op.output);
+    last =
+        home ? solved.sample(home->nodes.positions, job.output) : solved.sample_nodes(job.output);
     nodes = targets.write_nodes([&] { return home ? *home : solved.field->triangles(); },
                                 [&] { return last.values; });
   } else {
     targets.write(
-        [&](Points const& batch) { return (last = solved.sample(batch, op.output)).values; });
+        [&](Points const& batch) { return (last = solved.sample(batch, job.output)).values; });
   }
   Parameters parameters = solved.report.parameters;
   parameters.fmm = last.fmm;
@@ -137,19 +136,14 @@ ExitStatus run_eval(Invocation const& call) {
 
 ExitStatus run_solve(Invocation const& call) {
   Arguments const& a = call.arguments;
-  if (a.scatter && a.domain == Side::interior) throw InputError("--scatter needs --side exterior");
   if (!a.condition || has_vector_kernel(call)) return run_scene(call);
   auto const kernel = call.registry.make(a.kernel);
   SolveOutputs const outputs(call);
   if (a.far_field) kernel->far_field(Exec{}, {}, {}, {}, {});
   check_output(call, a.density_output, OutputKind::values);
   LoadedGeometry const geometry = load_shared_geometry(call);
-  SurfaceData const data =
-      DataText(call, a.data)
-          .on_surface(kernel, geometry,
-                      a.condition == Condition::dirichlet ? Trace{} : Trace::normal_derivative());
-  return solve_with_one_condition(
-      call, outputs, geometry, {*a.condition, a.domain.value(), a.scatter ? negated(data) : data});
+  return solve_with_one_condition(call, outputs, geometry,
+                                  plain_problem_of(call, geometry).value());
 }
 
 // Where no points are named, the goals include the flux of each body.
@@ -181,16 +175,21 @@ ExitStatus solve_with_one_condition(Invocation const& call, SolveOutputs const& 
   return status;
 }
 
-ExitStatus run_study(Invocation const& call) {
+studies::StudyOptions study_options_of(Invocation const& call) {
   Arguments const& a = call.arguments;
   studies::StudyOptions options = a.study;
   options.kernel = a.kernel;
   options.ranks = call.ranks;
-  options.adjust = [&](Parameters& p) {
-    for (auto const& change : a.overrides) change(p);
+  options.adjust = [changes = a.overrides](Parameters& p) {
+    for (auto const& change : changes) change(p);
   };
+  return options;
+}
+
+ExitStatus run_study(Invocation const& call) {
+  Arguments const& a = call.arguments;
   studies::Outcome const outcome =
-      studies::run_studies(a.study_name, options, call.registry, call.console);
+      studies::run_studies(a.study_name, study_options_of(call), call.registry, call.console);
   call.console.clear();
   if (!a.json) fmt::print("{}\nThe report is {}\n", outcome.text, outcome.report.string());
   Json summary = outcome.summary;

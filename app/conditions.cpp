@@ -47,6 +47,7 @@ void state_conditions(ConditionFlags const& flags, Arguments& a) {
     a.problem_file = a.geometry;
     return read_problem_file(a);
   }
+  if (a.scatter && a.domain == Side::interior) throw InputError("--scatter needs --side exterior");
   if (a.command == Command::solve && !flags.condition && flags.parts.empty())
     throw InputError("--bc is required, unless every part has --on");
   // With --scatter, --data alone names the incident field.

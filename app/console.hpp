@@ -13,7 +13,7 @@ enum class Verbosity { nothing, notices, progress };
 
 /// On a terminal it draws one bar over and over. Elsewhere it writes a line now and then. A thread
 /// of its own breaks any long silence, whatever the work is doing.
-class Console final : public Monitor {
+class Console : public Monitor {
 public:
   explicit Console(Verbosity verbosity);
   Console(Console const&) = delete;
@@ -24,7 +24,7 @@ public:
   void iteration(int number, double residual) override;
   void notice(std::string const& message) override;
   /// A line about the work that --quiet leaves out.
-  void tell(std::string const& message);
+  virtual void tell(std::string const& message);
   void clear();
 
 private:

@@ -63,6 +63,26 @@ Values formula_at(Formula const& formula, Nodes const& nodes) {
 
 std::vector<std::string> surface_variables() { return {"x", "y", "z", "nx", "ny", "nz"}; }
 
+std::function<Stage1()> nodes_for_tables(Invocation const& call, Kernel const& kernel,
+                                         Geometry const& geometry) {
+  return [&call, &kernel, &geometry] {
+    return discretize(kernel, geometry, call.arguments.accuracy(kernel.traits()), &call.console)
+        .stage1;
+  };
+}
+
+std::optional<std::vector<SurfaceData>> held_data(Invocation const& call, std::string const& name,
+                                                  Kernel const& kernel,
+                                                  LoadedGeometry const& geometry) {
+  auto const held = call.arguments.held_data.find(name);
+  if (held == call.arguments.held_data.end()) return std::nullopt;
+  std::vector<SurfaceData> data = held->second(geometry, nodes_for_tables(call, kernel, geometry));
+  if (int const wanted = kernel.traits().components.strength;
+      static_cast<int>(data.size()) != wanted)
+    throw InputError("{} has {} components, but this kernel needs {}", name, data.size(), wanted);
+  return data;
+}
+
 DataText::DataText(Invocation const& call, std::string const& text) : call_(call), text_(text) {
   if (!begins_term(text)) {
     files_.push_back(call.arguments.statement.folder / text);
@@ -116,13 +136,9 @@ DataText::Term DataText::parse_term(std::string_view text) {
 SurfaceData DataText::on_surface(std::shared_ptr<Kernel const> const& kernel,
                                  LoadedGeometry const& geometry, Trace const& trace) const {
   if (terms_.empty()) {
-    auto const nodes = [&] {
-      return discretize(*kernel, geometry, call_.arguments.accuracy(kernel->traits()),
-                        &call_.console)
-          .stage1;
-    };
-    return read_surface_data(files_[0], geometry, nodes, &call_.console,
-                             call_.arguments.data_columns);
+    if (auto const held = held_data(call_, text_, *kernel, geometry)) return held->at(0);
+    return read_surface_data(files_[0], geometry, nodes_for_tables(call_, *kernel, geometry),
+                             &call_.console, call_.arguments.data_columns);
   }
   std::vector<KnownField> fields;
   for (Term const& term : terms_) {

@@ -19,6 +19,14 @@ std::vector<std::string> surface_variables();
 /// For a formula in those.
 Values formula_at(Formula const& formula, Nodes const& nodes);
 
+/// Those of `kqbx mesh`, at which a table may have its values. They are made only if it is called.
+std::function<Stage1()> nodes_for_tables(Invocation const& call, Kernel const& kernel,
+                                         Geometry const& geometry);
+/// The data that the call holds under this name, if any. They have the kernel's components.
+std::optional<std::vector<SurfaceData>> held_data(Invocation const& call, std::string const& name,
+                                                  Kernel const& kernel,
+                                                  LoadedGeometry const& geometry);
+
 /// value * u + slope * du/dn, as a condition takes it of a field.
 struct Trace {
   Complex value = 1;

@@ -215,6 +215,8 @@ void read_problem_file(Arguments& a) {
   read_surface(top, a);
   read_media(top, a);
   read_conditions(top, a);
+  if (a.scatter && a.domain == Side::interior)
+    throw InputError("{}: scatter needs the side exterior", file);
   read_sweep(top, a);
   read_outputs(top, a);
 }

@@ -1,5 +1,6 @@
 // The commands for problems with parts: solve, capacitance, and field.
 #include "cases.hpp"
+#include "posing.hpp"
 #include "scene_text.hpp"
 #include "solve_outputs.hpp"
 
@@ -14,10 +15,6 @@ namespace {
 constexpr std::size_t most_cases_in_block = 32;
 constexpr double vacuum_permittivity = 8.8541878188e-12; // in F/m (CODATA 2022)
 
-Scalar scalar_of(SceneSolution const& solution) {
-  return solution.inside().job.kernel->traits().scalar;
-}
-
 /// Values at the nodes go only to a file, since the parts' results are the usual answer.
 bool writes_nodes(Arguments const& a) { return !a.targets && !a.grid && a.output; }
 bool gives_parts(Arguments const& a) {
@@ -25,7 +22,7 @@ bool gives_parts(Arguments const& a) {
          a.statement.results.empty();
 }
 
-Goals goals_of_scene(Invocation const& call, SolveOutputs const& outputs, bool has_waves) {
+Goals goals_of_scene(Invocation const& call, SolveOutputs const& outputs, Scene const& scene) {
   Arguments const& a = call.arguments;
   check_output(call, a.statement.surface_output, OutputKind::values);
   if (a.statement.saved_solution && call.ranks.is_root())
@@ -34,31 +31,7 @@ Goals goals_of_scene(Invocation const& call, SolveOutputs const& outputs, bool h
   if (writes_nodes(a) || a.statement.surface_output) goals.add_nodes();
   if (a.statement.surface_output) goals.add(Result::surface_fluxes);
   for (Result const result : a.statement.results) goals.add(result);
-  if (!gives_parts(a)) return goals;
-  goals.add(Result::fluxes).add(Result::means);
-  return has_waves ? goals.add(Result::powers) : goals;
-}
-
-Json describe_parts(Invocation const& call, SceneSolution const& solution) {
-  Scalar const scalar = scalar_of(solution);
-  bool const has_power = solution.inside().job.goals.results().count(Result::powers) > 0;
-  bool const has_charge = solution.inside().job.kernel->traits().wavenumber.real() == 0;
-  Json parts = Json::array();
-  for (PartResult const& part : solution.parts()) {
-    if (part.area == 0) continue; // It lies in a mirror.
-    Json json{{"name", part.name},
-              {"area", part.area},
-              {"flux", to_json(part.flux, scalar)},
-              {"mean", to_json(part.mean, scalar)}};
-    if (has_charge) json["charge"] = to_json(part.charge, scalar);
-    if (has_power) json["power"] = part.power;
-    parts.push_back(json);
-    say(call, fmt::format("{}: area {:.9g}, flux {}, mean {}{}{}", detail::excerpt(part.name),
-                          part.area, in_words(part.flux), in_words(part.mean),
-                          has_charge ? ", charge " + in_words(part.charge) : "",
-                          has_power ? fmt::format(", power {:.9g}", part.power) : ""));
-  }
-  return parts;
+  return gives_parts(a) ? add_parts(goals, scene) : goals;
 }
 
 CaseResult write_solution(Invocation const& call, SolveOutputs const& outputs,
@@ -75,23 +48,7 @@ CaseResult write_solution(Invocation const& call, SolveOutputs const& outputs,
     if (call.ranks.is_root())
       write_at_nodes(statement.surface_output, solution.triangles(), columns);
   }
-  if (gives_parts(a)) summary["parts"] = describe_parts(call, solution);
-  if (statement.results.count(Result::energy) > 0) {
-    Complex const energy = solution.energy();
-    summary["energy"] = to_json(energy, scalar_of(solution));
-    say(call, "energy " + in_words(energy));
-  }
-  if (statement.results.count(Result::cross_sections) > 0) {
-    CrossSections const c = solution.cross_sections();
-    summary["cross_sections"] = {{"scattering", c.scattering},
-                                 {"absorption", c.absorption},
-                                 {"extinction", c.scattering + c.absorption},
-                                 {"backscattering", c.backscattering}};
-    summary["target_strength"] = c.target_strength;
-    say(call, fmt::format("cross sections: scattering {:.9g}, absorption {:.9g}, backscattering "
-                          "{:.9g}; target strength {:.6f} dB",
-                          c.scattering, c.absorption, c.backscattering, c.target_strength));
-  }
+  describe_results(call, solution, summary);
   ExitStatus const status = judge_solve(call, solution.inside(), summary);
   return {summary, status};
 }
@@ -126,7 +83,7 @@ CaseResult find_capacitance(Invocation const& call, Scene const& scene) {
       std::string line = fmt::format("{:12}", detail::excerpt(found.conductors[i]));
       Json row = Json::array();
       for (Complex const entry : found.matrix[i]) {
-        row.push_back(to_json(factor * entry, scalar_of(worst)));
+        row.push_back(to_json(factor * entry, worst.inside().job.kernel->traits().scalar));
         line += fmt::format(" {:>16}", in_words(factor * entry));
       }
       summary[key].push_back(row);
@@ -138,39 +95,6 @@ CaseResult find_capacitance(Invocation const& call, Scene const& scene) {
     give("farads", "capacitance in farads",
          4 * pi * vacuum_permittivity * detail::metres_in(*a.mesh.unit));
   return {summary, status};
-}
-
-/// For cases that share their operator. It calls done(case, result) for each.
-void solve_block(std::deque<Case> const& cases, LoadedGeometry const& geometry,
-                 CaseDone const& done) {
-  Invocation const& first = cases[0].call;
-  if (has_vector_kernel(first)) return solve_vector_block(cases, geometry, done);
-  if (first.arguments.command == Command::resistance)
-    throw InputError("a resistance matrix needs a kernel with forces, but {} is scalar",
-                     first.arguments.kernel);
-  Scene const scene = scene_of(first, geometry);
-  if (first.arguments.command == Command::capacitance) {
-    CaseResult const result = find_capacitance(first, scene);
-    for (Case const& c : cases) done(c, result);
-    return;
-  }
-  std::deque<SolveOutputs> outputs;
-  std::vector<Excitation> excitations;
-  bool const has_waves = std::any_of(scene.media.begin(), scene.media.end(), [](Medium const& m) {
-    return m.kernel->traits().wavenumber.real() != 0;
-  });
-  Goals goals;
-  for (Case const& c : cases) {
-    goals = goals_of_scene(c.call, outputs.emplace_back(c.call), has_waves);
-    excitations.push_back(excitation_of(c.call, geometry, scene));
-  }
-  auto const solutions = solve_scene(goals, scene, excitations, options_of(first.arguments),
-                                     &first.console, outputs[0].output());
-  for (std::size_t k = 0; k < cases.size(); ++k) {
-    if (auto const& sweep = cases[k].arguments.statement.sweep)
-      say(cases[k].call, fmt::format("{} = {}", sweep->name, sweep->values[cases[k].number]));
-    done(cases[k], write_solution(cases[k].call, outputs[k], geometry, solutions[k]));
-  }
 }
 
 ExitStatus run_sweep(Invocation const& call, Sweep const& sweep) {
@@ -230,6 +154,35 @@ ExitStatus run_sweep(Invocation const& call, Sweep const& sweep) {
 
 } // namespace
 
+void solve_block(std::deque<Case> const& cases, LoadedGeometry const& geometry,
+                 CaseDone const& done) {
+  Invocation const& first = cases[0].call;
+  if (has_vector_kernel(first)) return solve_vector_block(cases, geometry, done);
+  if (first.arguments.command == Command::resistance)
+    throw InputError("a resistance matrix needs a kernel with forces, but {} is scalar",
+                     first.arguments.kernel);
+  Scene const scene = scene_of(first, geometry);
+  if (first.arguments.command == Command::capacitance) {
+    CaseResult const result = find_capacitance(first, scene);
+    for (Case const& c : cases) done(c, result);
+    return;
+  }
+  std::deque<SolveOutputs> outputs;
+  std::vector<Excitation> excitations;
+  Goals goals;
+  for (Case const& c : cases) {
+    goals = goals_of_scene(c.call, outputs.emplace_back(c.call), scene);
+    excitations.push_back(excitation_of(c.call, geometry, scene));
+  }
+  auto const solutions = solve_scene(goals, scene, excitations, options_of(first.arguments),
+                                     &first.console, outputs[0].output());
+  for (std::size_t k = 0; k < cases.size(); ++k) {
+    if (auto const& sweep = cases[k].arguments.statement.sweep)
+      say(cases[k].call, fmt::format("{} = {}", sweep->name, sweep->values[cases[k].number]));
+    done(cases[k], write_solution(cases[k].call, outputs[k], geometry, solutions[k]));
+  }
+}
+
 void say(Invocation const& call, std::string const& line) {
   Arguments const& a = call.arguments;
   if (a.json || ((a.targets || a.grid) && !a.output)) return call.console.tell(line);
@@ -250,20 +203,8 @@ ExitStatus run_scene(Invocation const& call) {
     throw InputError("a problem with parts has no one density; --surface-output gives u and du/dn");
   if (s.sweep) return run_sweep(call, *s.sweep);
   LoadedGeometry const geometry = load_shared_geometry(call);
-  if (a.command == Command::solve && !has_vector_kernel(call) && a.domain && s.parts.size() > 1 &&
-      s.sources.empty() && s.mirrors.empty() && s.results.empty() && !s.surface_output &&
-      !s.saved_solution) {
-    Scene const scene = scene_of(call, geometry);
-    auto const is_dirichlet = [](ScenePart const& part) { return part.law == Law::dirichlet; };
-    if (auto const data = std::all_of(scene.parts.begin(), scene.parts.end(), is_dirichlet)
-                              ? jumping_dirichlet_data(scene, excitation_of(call, geometry, scene))
-                              : std::nullopt) {
-      call.console.notice(
-          "the potential jumps on the surface, so only whole bodies have a finite flux");
-      return solve_with_one_condition(call, SolveOutputs(call), geometry,
-                                      {Condition::dirichlet, *a.domain, *data});
-    }
-  }
+  if (auto const problem = plain_problem_of(call, geometry))
+    return solve_with_one_condition(call, SolveOutputs(call), geometry, *problem);
   std::deque<Case> only;
   only.emplace_back(call, 0);
   ExitStatus status = ExitStatus::done;
@@ -278,7 +219,7 @@ ExitStatus run_field(Invocation const& call) {
   SolveOutputs const outputs(call);
   SceneSolution const solution = load_solution(
       call.arguments.geometry, call.registry,
-      {goals_of_scene(call, outputs, false), outputs.output(), call.ranks, &call.console});
+      {goals_of_scene(call, outputs, {}), outputs.output(), call.ranks, &call.console});
   CaseResult result = write_solution(call, outputs, solution.inside().job.geometry, solution);
   result.summary.erase("components"); // Those of its job are the pieces of the bodies.
   print(call, result.summary);

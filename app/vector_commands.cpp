@@ -1,8 +1,7 @@
 // The commands for kernels with several components: eval, solve and resistance.
 #include "cases.hpp"
-#include "scene_text.hpp"
+#include "posing.hpp"
 #include "solve_outputs.hpp"
-#include "vector_text.hpp"
 #include "verdict.hpp"
 
 #include <kqbx/core/detail/text.hpp>
@@ -75,103 +74,6 @@ void write_pattern(Invocation const& call, Points const& directions, VectorSolut
   writer.commit();
 }
 
-Json describe_loads(Invocation const& call, VectorSolution const& solution, bool has_forces) {
-  Json parts = Json::array();
-  for (VectorPartResult const& part : solution.parts()) {
-    Json json{{"name", part.name}, {"area", part.area}, {"centre", studies::describe(part.centre)}};
-    std::string words = fmt::format("{}: area {:.9g}", detail::excerpt(part.name), part.area);
-    auto const give = [&](std::string const& key, Vec3 const& v) {
-      json[key] = studies::describe(v);
-      words += fmt::format(", {} ({:.9g}, {:.9g}, {:.9g})", key, v.x, v.y, v.z);
-    };
-    if (has_forces) {
-      give("force", part.load.linear);
-      give("torque", part.load.angular);
-    }
-    if (part.motion) {
-      give("velocity", part.motion->linear);
-      give("angular_velocity", part.motion->angular);
-    }
-    parts.push_back(json);
-    say(call, words);
-  }
-  return parts;
-}
-
-void refuse_what_is_scalar(Arguments const& a) {
-  Statement const& s = a.statement;
-  for (auto const& [is_given, what] : {std::pair(!s.regions.empty() || s.kernel_inside, "regions"),
-                                       {!s.mirrors.empty(), "mirrors"},
-                                       {s.saved_solution.has_value(), "--save"},
-                                       {s.results.count(Result::energy) > 0, "--energy"},
-                                       {a.command == Command::capacitance, "capacitance"}}) {
-    if (is_given)
-      throw InputError("only a scalar kernel has {}, but {} has several components", what,
-                       a.kernel);
-  }
-}
-
-/// A part for each statement, or for each body of the one that stands for the rest.
-VectorProblem vector_problem_of(Invocation const& call, LoadedGeometry const& geometry) {
-  Arguments const& a = call.arguments;
-  refuse_what_is_scalar(a);
-  auto const kernel = call.registry.make(a.kernel);
-  VectorEquations const equations = detail::checked_equations(*kernel);
-  if (!a.domain && !a.scatter && a.command == Command::solve && equations.has_interior_problems)
-    throw InputError("--side is required");
-  Arguments plain = a; // The parts are found as those of a scalar problem are.
-  for (PartStatement& part : plain.statement.parts) {
-    stated_at(part.origin, [&] { return detail::condition_named(equations, part.condition); });
-    part.condition = "dirichlet";
-  }
-  if (a.command == Command::resistance) {
-    plain.command = Command::capacitance;
-    plain.statement.conductors = Conductors::bodies;
-  }
-  Scene const scene = scene_of({plain, call.registry, call.console, call.ranks, {}}, geometry);
-  VectorProblem problem{kernel, geometry, {}, a.domain.value_or(Side::exterior), scene.reported};
-  for (ScenePart const& part : scene.parts) {
-    PartStatement const* const stated = statement_of(a.statement, part.name);
-    problem.parts.push_back(
-        {part.name, part.elements, stated != nullptr ? stated->condition : "dirichlet"});
-  }
-  return problem;
-}
-
-VectorExcitation vector_excitation_of(Invocation const& call, LoadedGeometry const& geometry,
-                                      VectorProblem const& problem) {
-  Arguments const& a = call.arguments;
-  Kernel const& kernel = *problem.kernel;
-  VectorEquations const equations = detail::checked_equations(kernel);
-  VectorExcitation excitation;
-  std::vector<Stated> sources = a.statement.sources;
-  bool const data_are_incident = a.condition && a.scatter;
-  if (data_are_incident) sources.push_back({a.data, "--data"});
-  if (!sources.empty() && !a.scatter)
-    throw InputError("{}: a source is an incident field here, so it needs 'scatter'",
-                     sources[0].origin);
-  std::vector<std::pair<Complex, VectorField>> fields;
-  fields.reserve(sources.size());
-  for (Stated const& source : sources)
-    fields.emplace_back(
-        1, stated_at(source.origin, [&] { return VectorText(call, kernel, source.text).field(); }));
-  if (!fields.empty()) excitation.incident = sum_of(fields);
-  for (VectorPart const& part : problem.parts) {
-    PartStatement const* const stated = statement_of(a.statement, part.name);
-    if (stated == nullptr || stated->data.empty() || data_are_incident) continue;
-    stated_at(stated->origin, [&] {
-      VectorText const text(call, kernel, stated->data);
-      if (part.condition == "free" && detail::begins_with(stated->data, "constant:"))
-        throw InputError(
-            "a free body takes force:FX,FY,FZ and torque:TX,TY,TZ, and a slip as a formula");
-      if (text.load()) excitation.loads[part.name] = *text.load();
-      excitation.data[part.name] = text.on_surface(
-          geometry, detail::other_than(detail::condition_named(equations, part.condition).unknown));
-    });
-  }
-  return excitation;
-}
-
 CaseResult find_resistance(Invocation const& call, VectorProblem const& problem) {
   Resistance const found = resistance_of(problem, options_of(call.arguments), &call.console);
   auto const is_better = [](VectorSolution const& x, VectorSolution const& y) {
@@ -228,13 +130,7 @@ CaseResult write_vector_solution(Invocation const& call, SolveOutputs const& out
   }
   Json summary = summarize_solve(call, solution.inside(), problem.geometry, nodes);
   summary["targets_outside"] = outside;
-  if (solution.inside().job.goals.results().count(Result::forces) > 0)
-    summary["parts"] = describe_loads(call, solution, equations.has_forces);
-  if (a.statement.results.count(Result::cross_sections) > 0) {
-    double const area = solution.backscattering();
-    summary["cross_sections"] = {{"backscattering", area}};
-    say(call, fmt::format("cross section: backscattering {:.9g}", area));
-  }
+  describe_results(call, solution, summary);
   ExitStatus const status = judge_solve(call, solution.inside(), summary);
   return {summary, status};
 }
@@ -276,21 +172,14 @@ void solve_vector_block(std::deque<Case> const& cases, LoadedGeometry const& geo
 
 ExitStatus run_vector_eval(Invocation const& call) {
   Arguments const& a = call.arguments;
-  if (a.op.output != Output::value)
-    throw InputError("a kernel with several components has the operators S and D; --gradient gives "
-                     "their derivatives");
   auto const kernel = call.registry.make(a.kernel);
   TargetStream const targets(call, namer_for(*kernel));
   LoadedGeometry const geometry = load_shared_geometry(call);
-  VectorText const text(call, *kernel, a.data);
-  if (text.load()) throw InputError("a density has no force: or torque:");
   Goals goals = targets.goals();
   if (targets.wants_nodes()) goals.add_nodes();
-  VectorSolution const solution = evaluate_vector(
-      goals,
-      {kernel, geometry, a.op.single_layer != 0.0 ? Layer::single_layer : Layer::double_layer,
-       text.on_surface(geometry, Layer::double_layer), a.side},
-      a.accuracy({}), &call.console, a.gradient ? Output::value_and_gradient : Output::value);
+  VectorSolution const solution =
+      evaluate_vector(goals, vector_evaluation_of(call, geometry), a.accuracy({}), &call.console,
+                      a.gradient ? Output::value_and_gradient : Output::value);
   Offset outside = 0;
   auto const nodes = write_values(call, targets, solution, outside);
   Json summary = summarize(call, solution.inside(), geometry, solution.report().parameters,

@@ -132,10 +132,7 @@ VectorData VectorText::from_table(LoadedGeometry const& geometry,
   } catch (InputError const& error) {
     throw InputError("{}: {}", table_->string(), error.what());
   }
-  auto const nodes = [&] {
-    return discretize(kernel_, geometry, call_.arguments.accuracy(kernel_.traits()), &call_.console)
-        .stage1;
-  };
+  auto const nodes = nodes_for_tables(call_, kernel_, geometry);
   VectorData data;
   for (ColumnNames const& own : columns)
     data.push_back(read_surface_data(*table_, geometry, nodes, &call_.console, own));
@@ -144,6 +141,7 @@ VectorData VectorText::from_table(LoadedGeometry const& geometry,
 
 VectorData VectorText::on_surface(LoadedGeometry const& geometry, Layer layer) const {
   VectorEquations const equations = as_vector(kernel_).equations();
+  if (auto const held = held_data(call_, text_, kernel_, geometry)) return *held;
   if (table_)
     return from_table(geometry, layer == Layer::single_layer ? equations.single_names
                                                              : equations.double_names);

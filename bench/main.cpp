@@ -77,6 +77,7 @@ void add_all(Options const& options, Communicator const& ranks) {
     add_vector_solves(subject(name),
                       options.suite == Suite::large ? std::vector{3, 4, 5} : std::vector{3});
   add_waves(subject, options.suite == Suite::large);
+  for (std::string const name : {"laplace", "helmholtz:k=2"}) add_node_operator(subject(name));
   add_reading();
 }
 

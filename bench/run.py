@@ -11,6 +11,7 @@ from pathlib import Path
 
 from agreement import Build
 from compare import aligned, compare
+from python_costs import run_python_costs
 from results import Run, read_run
 
 HERE = Path(__file__).resolve().parent
@@ -105,10 +106,13 @@ def main() -> int:
     parser.add_argument("--threads", type=int, help="default: OMP_NUM_THREADS, or all cores")
     parser.add_argument("--peers", action="store_true", help="beside fmm3dpy, FastCap and NGSolve")
     parser.add_argument("--ranks", action="store_true", help="an apply on 1, 2 and 4 MPI ranks")
+    parser.add_argument("--python", action="store_true", help="what Python and a wheel cost")
     arguments, flags = parser.parse_known_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
     if arguments.peers:
         return run_peers(arguments.build[0], arguments.out)
+    if arguments.python:
+        return run_python_costs(arguments.build[0], arguments.out)
     if arguments.ranks:
         return run_ranks(arguments.build[0], arguments.out, flags, arguments.threads)
 

@@ -40,6 +40,7 @@ void add_scenes(Subjects const& subject, std::optional<std::filesystem::path> co
                 bool large);
 /// With `large`, the sphere at k = 100 too.
 void add_waves(Subjects const& subject, bool large);
+void add_node_operator(Subject const& subject);
 void add_reading();
 void add_ranks(Subject const& subject, Communicator const& ranks);
 

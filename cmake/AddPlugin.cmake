@@ -2,12 +2,16 @@
 include(CheckCXXCompilerFlag)
 option(KQBX_NATIVE "Use all vector instructions of the machine that builds" ON)
 
+if(NOT KQBX_ARCH)
+  set(KQBX_ARCH native) # what -march gets
+endif()
+
 set(options "")
 if(NOT Kokkos_DEVICES MATCHES "CUDA|HIP")
   # Nothing here reorders sums, so the bits do not depend on how a loop is cut up.
   set(options -ffp-contract=fast -fno-math-errno)
   # Without the last three, g++ copies AVX-512 packs in halves, and each next load stalls.
-  foreach(flag -march=native -mprefer-vector-width=512 -mmove-max=512 -mstore-max=512)
+  foreach(flag -march=${KQBX_ARCH} -mprefer-vector-width=512 -mmove-max=512 -mstore-max=512)
     string(MAKE_C_IDENTIFIER "KQBX_HAS${flag}" has_flag)
     if(KQBX_NATIVE)
       check_cxx_compiler_flag(${flag} ${has_flag})

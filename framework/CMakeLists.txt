@@ -22,6 +22,6 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT Kokkos_DEVICES MATCHES "CUDA|HIP
   # g++ 12 warns of its own AVX-512 intrinsics where Eigen uses them.
   set_source_files_properties(geometry/triangle.cpp green/detail/spheres.cpp
                               solve/detail/singular_value.cpp solve/detail/table_products.cpp
-                              PROPERTIES
+                              vector/detail/body_modes.cpp PROPERTIES
                               COMPILE_OPTIONS "-Wno-uninitialized;-Wno-maybe-uninitialized")
 endif()

@@ -58,7 +58,7 @@ AccelerationError::AccelerationError(Context const& context, std::string const& 
   centres_ = {sampled.particles.centres, to_array("kqbx::studies::starts", starts),
               to_points(targets), *std::max_element(qbx_orders_.begin(), qbx_orders_.end())};
 
-  Stage const stage(&context.monitor, "unaccelerated QBX");
+  StageTimer const stage(&context.monitor, "unaccelerated QBX");
   auto const n = static_cast<Index>(targets.size());
   Index const batch = std::max(64, n / 20);
   for (Index begin = 0; begin < n; begin += batch) {

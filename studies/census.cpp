@@ -180,7 +180,7 @@ double longest_list3_of_a_leaf(Boxes const& boxes, InteractionLists const& lists
 }
 
 Json count_all(Sample const& sample, FmmParameters const& p, Communicator const& ranks,
-               Stage const& stage) {
+               StageTimer const& stage) {
   detail::SharedTree const shared =
       detail::build_shared_tree(sample.particles, detail::particle_starts(sample.particles, ranks),
                                 detail::tree_parameters(p), ranks, {Ball{{0.5, 0.5, 0.5}, 0.5}, 0});
@@ -246,7 +246,7 @@ Census CensusTaker::take(std::string const& geometry, Parameters const& paramete
           sample_surface(context_, context_.load(geometry).surface, geometry, p.refinement));
       geometry_ = geometry;
     }
-    Stage const stage(&context_.monitor, "lists of " + geometry);
+    StageTimer const stage(&context_.monitor, "lists of " + geometry);
     stage.progress(0);
     return count_all(sample_, p.fmm, context_.options.ranks, stage);
   });

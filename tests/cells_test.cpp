@@ -109,7 +109,7 @@ TEST(Cells, TheStoredMatrixGivesTheSums) {
     add_near_sums(*g, near, unknown.of(to_values(modes)), 0, sums, nullptr);
     Values const products("kqbx::test", count(near.targets));
     detail::NearMatrix const matrix(near, unknown.space, g->traits().scalar);
-    integrate_modes(*g, near, {unknown}, Stage(nullptr, "matrix"),
+    integrate_modes(*g, near, {unknown}, StageTimer(nullptr, "matrix"),
                     [&](Layer, detail::PairBatch const& batch, Rows const& integrals) {
                       matrix.keep(batch, integrals);
                     });

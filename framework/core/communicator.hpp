@@ -12,7 +12,8 @@ namespace detail {
 class Transport;
 }
 
-/// What is called collective has to be called by every rank, in the same order.
+/// A *rank* is one of the processes. A *collective* function has to be called by every rank, and
+/// all ranks have to call such functions in the same order.
 class Communicator {
 public:
   /// This process alone.
@@ -23,11 +24,11 @@ public:
   int size() const;
   bool is_root() const { return rank() == 0; }
   bool is_alone() const { return size() == 1; }
-  /// This one included.
+  /// How many ranks run on this machine, this one included.
   int ranks_on_machine() const;
   /// This rank's part when n things are dealt out evenly, in order.
   Range part_of(Index n) const;
-  /// From other ranks so far, not counting sums and maxima.
+  /// The bytes that this rank has received from others so far, not counting sums and maxima.
   Offset bytes_received() const;
 
   // These are collective.
@@ -37,7 +38,7 @@ public:
   double maximum(double term) const;
   double minimum(double term) const { return -maximum(-term); }
   bool all(bool holds) const { return maximum(holds ? 0 : 1) == 0; }
-  /// What the fullest machine needs, if each of its ranks needs as many `bytes` as the fullest.
+  /// The memory that the fullest machine needs: the largest `bytes` of any rank, times its ranks.
   /// With GPUs it is the fullest GPU, and the ranks that share it.
   double on_machine(double bytes) const;
 

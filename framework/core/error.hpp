@@ -1,3 +1,4 @@
+// The exceptions that tell of bad input.
 #pragma once
 
 #include <fmt/core.h>
@@ -21,7 +22,7 @@ public:
   using InputError::InputError;
 };
 
-/// Throws unless low <= value <= high; so NaN throws.
+/// Throws unless low <= value <= high; so a NaN throws too.
 template <class T> void require_between(std::string_view name, T value, T low, T high) {
   if (!(value >= low && value <= high)) {
     throw InputError("{} is {}, but must be between {} and {}", name, value, low, high);

@@ -5,17 +5,18 @@
 
 namespace kqbx {
 
-Stage::Stage(Monitor* monitor, std::string name) : monitor_(monitor), name_(std::move(name)) {
+StageTimer::StageTimer(Monitor* monitor, std::string name)
+    : monitor_(monitor), name_(std::move(name)) {
   Kokkos::Profiling::pushRegion("kqbx::" + name_);
 }
 
-Stage::~Stage() {
+StageTimer::~StageTimer() {
   detail::wait_for_device();
   Kokkos::Profiling::popRegion();
   if (monitor_ != nullptr) monitor_->add_seconds(name_, stopwatch_.seconds());
 }
 
-void Stage::progress(double fraction) const {
+void StageTimer::progress(double fraction) const {
   if (monitor_ != nullptr) monitor_->progress(name_, fraction);
 }
 

@@ -7,7 +7,8 @@
 
 namespace kqbx {
 
-/// Receives what long work has to tell. This base class keeps the timings and shows nothing.
+/// Receives the progress, the notices and the timings of long work. This base class keeps the
+/// timings and shows nothing; derive from it to show the rest.
 class Monitor {
 public:
   virtual ~Monitor() = default;
@@ -37,12 +38,12 @@ private:
 };
 
 /// Times a scope for a monitor, which may be null, and marks it as a region for Kokkos Tools.
-class Stage {
+class StageTimer {
 public:
-  Stage(Monitor* monitor, std::string name);
-  Stage(Stage const&) = delete;
-  Stage& operator=(Stage const&) = delete;
-  ~Stage();
+  StageTimer(Monitor* monitor, std::string name);
+  StageTimer(StageTimer const&) = delete;
+  StageTimer& operator=(StageTimer const&) = delete;
+  ~StageTimer();
 
   void progress(double fraction) const;
 
@@ -51,6 +52,8 @@ private:
   std::string name_;
   Stopwatch stopwatch_;
 };
+
+using Stage = StageTimer; // its name in release 0.1
 
 inline void notify(Monitor* monitor, std::string const& message) {
   if (monitor != nullptr) monitor->notice(message);

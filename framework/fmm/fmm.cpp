@@ -187,14 +187,14 @@ Fmm::Fmm(std::shared_ptr<Kernel const> kernel, Points const& sources, Centres co
   plan.parameters = chosen.parameters;
   plan.colleague_rings = chosen.shortcuts.colleague_rings;
   detail::SharedTree shared = [&] {
-    Stage const timer(monitor, "tree");
+    StageTimer const timer(monitor, "tree");
     timer.progress(0);
     detail::TreeConventions conventions;
     conventions.heeds_spread = plan.parameters.shortcuts && !parameters.max_particles;
     return detail::build_shared_tree(particles, given, detail::tree_parameters(plan.parameters),
                                      ranks, conventions);
   }();
-  Stage const timer(monitor, "lists");
+  StageTimer const timer(monitor, "lists");
   timer.progress(0);
   detail::drop_idle_centres(shared, centres.starts, ranks);
   chosen.shortcuts.whole = shared.whole;
@@ -314,7 +314,7 @@ void Fmm::apply_into(Sources const& sorted, std::vector<int> const& qbx_orders, 
     add_carried_field(dynamic_cast<VectorKernel const&>(*plan.kernel), pass, part, plan.origin,
                       plan.ranks);
   }
-  Stage const timer(monitor, "results");
+  StageTimer const timer(monitor, "results");
   plan.target_route.deliver_into(pass.target_field.values, fields[0].targets.values);
   for (std::size_t k = 0; k < fields.size(); ++k) {
     plan.centre_target_route.deliver_into(pass.truncations[k].field.values,

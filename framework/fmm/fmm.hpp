@@ -19,9 +19,9 @@ FmmPlan& plan_of(Fmm& fmm);
 
 inline constexpr int max_fmm_order = 60;
 
-/// Leave to depart from the paper's lists, in a sum without centres. Boxes with few particles then
-/// act directly, and the built-in kernels translate between nearer boxes, each pair at the order
-/// that its distance needs. The error stays about that of the FMM order.
+/// Permission to depart from the paper's lists, in a sum without centres. Boxes with few particles
+/// then act directly, and the built-in kernels translate between nearer boxes, each pair at the
+/// order that its distance needs. The error stays about that of the FMM order.
 struct Shortcuts {
   /// The relative error that the term of each source may have. From 3e-7 on, the built-in kernels
   /// sum most of the near field in single precision, except on a GPU.
@@ -30,11 +30,11 @@ struct Shortcuts {
 };
 
 struct FmmParameters {
-  int fmm_order = 15;
+  int fmm_order = 15; // p_fmm, the highest degree of a box's expansion
   // Unless given, these two are chosen from the kernel's unit costs.
-  std::optional<Index> max_particles;         // n_max
-  std::optional<Index> min_multipole_sources; // n_mpole
-  double confinement_factor = 0.9;
+  std::optional<Index> max_particles;         // n_max, the most that a leaf may hold
+  std::optional<Index> min_multipole_sources; // n_mpole; smaller boxes of List 3 act directly
+  double confinement_factor = 0.9;            // t_f, by how much of a box a ball may stick out
   Confinement confinement = Confinement::l2;
   Balance balance = Balance::none;
   Separation separation = Separation::balls;
@@ -79,19 +79,20 @@ public:
   Fmm& operator=(Fmm&& other) noexcept;
   ~Fmm();
 
-  /// With nothing left to choose.
+  /// Those that it was given, with every choice filled in.
   FmmParameters const& parameters() const;
   /// The sources that apply() takes on this rank, in tree order.
   Sources sort(Sources const& sources) const;
-  /// [place in that order], the source's number, counted rank after rank. This is for a caller with
-  /// very many sources, who writes them there at once. The plan keeps no copy, and cannot sort
-  /// after it.
+  /// For each place in tree order, the number of its source, counted rank after rank. A caller with
+  /// very many sources can then write them in that order, and save a copy. The plan gives these
+  /// numbers away, so sort() cannot be called afterwards.
   Indices take_source_numbers();
   Index box_count() const;
 
   // These four are of this rank's share.
 
-  /// Those whose multipoles it forms, and those that act on its targets directly or through locals.
+  /// The sources whose multipoles it forms, and those that act on its targets directly or through
+  /// locals.
   Index held_sources() const;
 
   /// What the expansions take, from the first apply on.

@@ -5,7 +5,7 @@
 
 namespace kqbx {
 
-/// Element after element, or patch after patch.
+/// Points on a surface with their normals and weights, element after element or patch after patch.
 struct Nodes {
   Index per_element = 0;
   Points positions;
@@ -18,8 +18,9 @@ struct Nodes {
 Nodes sample_nodes(Elements const& elements, Patches const& patches, TriangleRule const& rule);
 Nodes sample_nodes(Elements const& elements, TriangleRule const& rule);
 
-/// The paper's eta: twice the largest singular value of the map from the equilateral triangle of
-/// side 2. It is the side of a flat equilateral element.
+/// The stretch factor eta, which is the measure of an element's size: twice the largest singular
+/// value of the map from the equilateral triangle of side 2. It is the side of a flat equilateral
+/// element.
 KOKKOS_INLINE_FUNCTION double stretch_factor(Frame<double> const& f) {
   Vec3 const b = (1 / sqrt3) * (2.0 * f.dv - f.du);
   double const aa = dot(f.du, f.du);

@@ -46,6 +46,7 @@ public:
   virtual double height(Vec3 const& point) const = 0;
 };
 
+/// Curved triangles, and perhaps the exact shape that they stand for.
 struct Surface {
   Elements elements;
   std::shared_ptr<Shape const> shape; // null if the polynomials are the surface

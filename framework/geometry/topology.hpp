@@ -42,6 +42,7 @@ struct Topology {
   std::optional<std::string> flaw() const;
 };
 
+/// A surface, with its connected components and its flaws.
 struct Geometry {
   Surface surface;
   Topology topology;

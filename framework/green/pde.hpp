@@ -7,7 +7,8 @@
 
 namespace kqbx {
 
-/// The equation is div(A grad u) + c u = 0, and G solves it with the right-hand side -delta.
+/// The equation that G belongs to. It is div(A grad u) + c u = 0, and G solves it with the
+/// right-hand side -delta.
 struct Pde {
   Matrix3 conormal; // A, symmetric and positive definite
   /// G varies no faster than exp(i wavenumber r) / r. It is imaginary if G decays.

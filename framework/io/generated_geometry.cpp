@@ -111,7 +111,7 @@ LoadedGeometry load_geometry(std::string const& specification, MeshOptions const
                              Monitor* monitor) {
   auto names = detail::parse_bodies(specification);
   if (names.empty()) return read_geometry(specification, options, monitor);
-  Stage const timer(monitor, "generate");
+  StageTimer const timer(monitor, "generate");
   detail::validate(options);
   for (Body& name : names) {
     if (options.scale == 1) continue;

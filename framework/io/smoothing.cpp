@@ -181,7 +181,7 @@ FileNodes with_higher_degree(FileNodes nodes) {
 } // namespace
 
 LoadedGeometry smoothed(LoadedGeometry const& facets, double crease_angle, Monitor* monitor) {
-  Stage const timer(monitor, "smooth");
+  StageTimer const timer(monitor, "smooth");
   require_between("the angle of a crease (--smooth)", crease_angle, 0.0, 180.0);
   if (facets.surface.shape || facets.surface.elements.degree != 1)
     throw InputError(

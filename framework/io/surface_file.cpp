@@ -61,8 +61,10 @@ void scale(Mesh& mesh, MeshOptions const& options) {
 } // namespace
 
 LoadedGeometry detail::make_geometry(MeshFile const& file) {
-  Reading const& reading = file.reading();
-  Mesh mesh = read_mesh(file);
+  return make_geometry(read_mesh(file), file.reading(), file.path().string());
+}
+
+LoadedGeometry detail::make_geometry(Mesh mesh, Reading const& reading, std::string const& name) {
   if (mesh.cells.empty()) throw InputError("it has no triangles, polygons or volume elements");
   select_groups(mesh, reading.options.physical_groups);
   scale(mesh, reading.options);
@@ -70,7 +72,7 @@ LoadedGeometry detail::make_geometry(MeshFile const& file) {
   repair_facets(mesh);
   std::set<std::string> told;
   for (std::string const& notice : mesh.notices) {
-    if (told.insert(notice).second) notify(reading.monitor, file.path().string() + ": " + notice);
+    if (told.insert(notice).second) notify(reading.monitor, fmt::format("{}: {}", name, notice));
   }
   if (mesh.cells.empty()) throw InputError("none of its elements has any area");
   Triangulation triangles(std::move(mesh));
@@ -88,7 +90,7 @@ void detail::validate(MeshOptions const& options) {
 }
 
 LoadedGeometry read_geometry(fs::path const& file, MeshOptions const& options, Monitor* monitor) {
-  Stage const timer(monitor, "read");
+  StageTimer const timer(monitor, "read");
   detail::validate(options);
   // The two files of MSMS go by their common name.
   fs::path const vertices = file.string() + ".vert";

@@ -12,6 +12,7 @@ namespace kqbx {
 
 enum class UrchinKind { exact, paper_runs, paper_text };
 
+/// How a file is read, and how Gmsh meshes a CAD file.
 struct MeshOptions {
   std::vector<std::string> physical_groups; // the parts to take, by name or number; empty for all
   std::optional<double> cad_size;           // the largest element that Gmsh may make
@@ -19,7 +20,7 @@ struct MeshOptions {
   UrchinKind urchins = UrchinKind::exact;
   /// Elements to a full circle, or 0 for no such rule. Unless given it is 12, if Gmsh can do that.
   std::optional<int> cad_curvature{};
-  /// That of all lengths, as in "m". STEP and IGES are converted to it, or else to millimetres.
+  /// The unit of all lengths, as in "m". STEP and IGES are converted to it, or else to millimetres.
   std::optional<std::string> unit{};
   double scale = 1; // of the lengths, after that
 };
@@ -41,6 +42,7 @@ struct SurfacePart {
   std::vector<Index> elements;
 };
 
+/// A Geometry with the nodes and the named parts of its file.
 struct LoadedGeometry : Geometry {
   FileNodes file_nodes; // empty for a generated surface
   std::vector<SurfacePart> parts{};

@@ -97,7 +97,12 @@ void sort_by_number(DataTable& table, std::filesystem::path const& file) {
 SurfaceData read_surface_data(std::filesystem::path const& file, LoadedGeometry const& geometry,
                               std::function<Stage1()> const& stage1, Monitor* monitor,
                               ColumnNames const& columns) {
-  DataTable table = read_data(file, monitor, columns);
+  return detail::surface_data_of(read_data(file, monitor, columns), file, geometry, stage1);
+}
+
+SurfaceData detail::surface_data_of(DataTable table, std::filesystem::path const& file,
+                                    LoadedGeometry const& geometry,
+                                    std::function<Stage1()> const& stage1) {
   FileNodes const& own = geometry.file_nodes;
   if (!table.nodes.empty()) {
     if (auto const values = match_by_number(table, own, file))

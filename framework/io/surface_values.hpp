@@ -14,4 +14,10 @@ SurfaceData read_surface_data(std::filesystem::path const& file, LoadedGeometry 
                               std::function<Stage1()> const& stage1, Monitor* monitor = nullptr,
                               ColumnNames const& columns = {});
 
+namespace detail {
+/// The same for a table that has been read. Messages call it `file`.
+SurfaceData surface_data_of(DataTable table, std::filesystem::path const& file,
+                            LoadedGeometry const& geometry, std::function<Stage1()> const& stage1);
+} // namespace detail
+
 } // namespace kqbx

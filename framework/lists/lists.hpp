@@ -56,8 +56,9 @@ struct ListParameters {
 /// What a box has to keep its distance from, to be in List 3 far.
 enum class Separation {
   regions, // the target confinement region, as in the paper
-  /// That, or else each of the target box's balls. They touch the surface in one point, so they
-  /// leave far fewer sources near. The paper's bound holds as it is.
+  /// Either that region, or each of the target box's balls. A ball touches the surface in one
+  /// point, so far fewer sources are near it. The paper's bound needs only this distance, so it
+  /// still holds.
   balls
 };
 

@@ -66,8 +66,9 @@ struct FieldKind {
 struct VectorCondition {
   std::string name;
   Layer unknown = Layer::single_layer; // The other layer's data are given.
-  /// Whether the rows are about sign * compliance times the potential of 1 / (4 pi r) for each
-  /// component of the unknown. Otherwise they are about half of the unknown.
+  /// Tells the preconditioner what the rows resemble. If true, each component of the unknown enters
+  /// roughly as sign * compliance times its single layer of 1 / (4 pi r). If false, it enters
+  /// roughly as half of itself.
   bool is_first_kind = false;
 };
 
@@ -111,7 +112,8 @@ struct VectorEquations {
 
   double single_factor = 1;
   double double_factor = 1;
-  /// About a value over a length, over the derivative and the a that go with it.
+  /// Roughly, a value over a length, divided by the data a that go with it. For a fluid that is one
+  /// over the viscosity.
   double compliance = 1;
   /// Whether a is a force on a unit of area, so that a part has a force and a torque.
   bool has_forces = false;

@@ -49,6 +49,7 @@ KOKKOS_INLINE_FUNCTION constexpr int components_of(Quantity quantity) {
   return quantity == Quantity::value_and_gradient ? 4 : 1;
 }
 
+/// The values of a sum at its targets.
 struct Field {
   Quantity quantity = Quantity::value;
   Rows values; // [target][component * parts + part]; the components are u, du/dx, du/dy, du/dz
@@ -169,6 +170,7 @@ struct Components {
   int with_derivatives = 4; // for Quantity::value_and_gradient
 };
 
+/// What the framework has to know of a kernel's equation.
 struct KernelTraits {
   Scalar scalar = Scalar::real;
   Complex wavenumber = 0;           // the field varies like exp(i wavenumber r) / r
@@ -202,6 +204,7 @@ void validate(KernelTraits const& traits);
 /// conormal matrix's extreme eigenvalues. It throws if the traits are not valid.
 double anisotropy(KernelTraits const& traits);
 
+/// A Green's function, with the operators that the FMM and QBX need of it.
 class Kernel {
 public:
   virtual ~Kernel() = default;

@@ -22,6 +22,7 @@ struct KernelParameter {
 /// Holds a value for each declared parameter.
 using KernelArguments = std::map<std::string, Complex>;
 
+/// What a plugin registers for each of its kernels.
 struct KernelEntry {
   std::string name;
   std::string description;
@@ -29,7 +30,7 @@ struct KernelEntry {
   std::function<std::shared_ptr<Kernel const>(KernelArguments const&)> make;
 };
 
-/// Kernels hold Views: let go of them before Kokkos is finalized.
+/// Makes kernels from their names. Kernels hold Views: let go of them before Kokkos is finalized.
 class Registry {
 public:
   /// With the plugins that come with kqbx, and those in the directories of KQBX_PLUGIN_PATH.

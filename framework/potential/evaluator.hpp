@@ -9,14 +9,16 @@ namespace detail {
 struct Job;
 }
 
+/// A layer potential at some targets, with its estimated error.
 struct Evaluation {
   Table values;
   Estimate estimate;     // zero with Adaptivity::none
   Stage1 stage1;         // the last that was used
-  Parameters parameters; // with nothing left to choose
+  Parameters parameters; // as they were used, with every choice filled in
   PlanSize size;
 };
 
+/// Evaluates one operator of one density, and refines until the tolerance is met.
 class Evaluator {
 public:
   /// `side` is for targets on the surface. The monitor has to outlive the object.

@@ -11,6 +11,7 @@ namespace detail {
 struct LayerPotentialState;
 }
 
+/// What is computed at each target.
 enum class Output {
   value,
   normal_derivative, // along the normal of the surface at the point closest to the target
@@ -19,7 +20,8 @@ enum class Output {
 
 inline Index columns_of(Output output) { return output == Output::value_and_gradient ? 4 : 1; }
 
-/// single_layer S + double_layer D, in one pass.
+/// The combination single_layer S + double_layer D of the two layer potentials, which takes one
+/// pass. Sp and Dp are the normal derivatives of S and D.
 struct Operator {
   Complex single_layer = 0;
   Complex double_layer = 0;
@@ -43,7 +45,7 @@ struct Densities {
 };
 Densities densities_of(Operator const& op, Values const& density);
 
-/// Over all ranks. Panels that several of them make count for each.
+/// The size of a plan, summed over all ranks. A panel that several ranks make counts for each.
 struct PlanSize {
   Index stage2_elements = 0;
   Offset sources = 0; // of the FMM
@@ -53,6 +55,8 @@ struct PlanSize {
   double bytes = 0; // an estimate, for both layers, on the fullest machine
 };
 
+/// Applies layer potentials to any number of densities at the nodes of one Stage1.
+///
 /// If the surface has several ranks, all of them pass the same arguments and get the same results,
 /// and each does its share of the work.
 class LayerPotential {

@@ -1,3 +1,4 @@
+// All that QBX and its FMM can be told. A tolerance chooses these; see accuracy.hpp.
 #pragma once
 
 #include <kqbx/core/memory.hpp>
@@ -12,15 +13,16 @@ enum class Acceleration { fmm, none };
 enum class CentreSet { used, all };
 
 enum class Precision {
-  /// Stored matrices are in single precision where the tolerance allows it, and the direct method's
-  /// rules fill the processor's vectors.
+  /// Stored matrices and the near field of a solve are in single precision where the tolerance
+  /// allows it, and the direct method's rules fill the processor's vectors.
   mixed,
-  /// Nothing is single, and no rule depends on the back end. It is for comparing back ends.
+  /// Nothing is in single precision, and no rule depends on the back end. It is for comparing back
+  /// ends.
   double_
 };
 
 struct Parameters {
-  int qbx_order = 5;
+  int qbx_order = 5; // p_qbx, the highest degree of a QBX expansion
   RefinementParameters refinement;
   /// With panels, they take the place of stage 2; without, the FMM gets all stage-2 sources.
   std::optional<PanelParameters> panels;

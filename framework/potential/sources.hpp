@@ -5,6 +5,7 @@
 
 namespace kqbx {
 
+/// One term of an incident field.
 struct Source {
   enum class Kind {
     constant,   // 1

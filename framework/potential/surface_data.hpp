@@ -8,10 +8,12 @@
 
 namespace kqbx {
 
+/// A function on a surface. The functions below make one.
 struct SurfaceData {
   /// The values at the nodes of any refinement of the surface.
   std::function<Values(Stage1 const&)> sample;
-  /// The discretization at whose nodes the data were given, if they were. Work starts from it.
+  /// If the data were given as values at fixed nodes, this has those nodes. Refinement starts
+  /// there.
   std::optional<Stage1> home;
 };
 

@@ -7,6 +7,7 @@
 
 namespace kqbx {
 
+/// A complex number that device code can use. Complex is its counterpart on the host.
 using Value = Kokkos::complex<double>;
 using Values = Array<Value>;
 /// [node or target][column]

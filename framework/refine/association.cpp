@@ -136,7 +136,7 @@ Association associate_nodes(Stage1 const& stage1, Side side) {
 
 Association associate_targets(Stage1 const& stage1, Points const& targets, Side side,
                               Monitor* monitor) {
-  Stage const timer(monitor, "association");
+  StageTimer const timer(monitor, "association");
   Communicator const& ranks = stage1.ranks();
   detail::require_finite_targets(targets);
   detail::require_same(ranks, "targets", targets);

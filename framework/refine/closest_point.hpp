@@ -5,6 +5,7 @@
 
 namespace kqbx {
 
+/// The *foot* of a point is the closest point of the surface.
 struct Foot {
   Index element = -1; // -1 if the search found none
   Vec3 position;

@@ -170,7 +170,7 @@ Offset Panels::sources() const {
 
 Panels find_panels(Stage1 const& stage1, Array<Ball> const& balls, int qbx_order,
                    PanelParameters const& parameters, double anisotropy, Monitor* monitor) {
-  Stage const timer(monitor, "stage2");
+  StageTimer const timer(monitor, "stage2");
   Elements const& elements = stage1.surface.elements;
   int const coarse = parameters.far_degree;
   int const fine = std::max(coarse, stage1.parameters.quadrature_degree);

@@ -1,3 +1,4 @@
+// The settings of the two stages of refinement, and of target association.
 #pragma once
 
 #include <kqbx/core/math.hpp>

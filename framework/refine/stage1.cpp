@@ -213,7 +213,7 @@ void make_nodes(Stage1& stage) {
         to_points(shape_positions(*stage.surface.shape, stage.surface.charts, rule.nodes));
 }
 
-Stage1 settle_sizes(Stage1 stage, SplitRule const& rule, Stage const& timer) {
+Stage1 settle_sizes(Stage1 stage, SplitRule const& rule, StageTimer const& timer) {
   for (int round = 0;; ++round) {
     timer.progress(round / (round + 4.0));
     make_elements(stage);
@@ -244,7 +244,7 @@ Indices oversized_elements(Stage1 const& stage) {
 
 Stage1 refine_sizes(Surface const& input, RefinementParameters const& parameters,
                     SplitRule const& rule, Monitor* monitor) {
-  Stage const timer(monitor, "stage1");
+  StageTimer const timer(monitor, "stage1");
   validate(parameters);
   Stage1 stage;
   stage.parameters = parameters;
@@ -264,7 +264,7 @@ Stage1 refine_stage1(Surface const& input, RefinementParameters const& parameter
 
 // Sizes are settled first, and only then are the balls inspected.
 Stage1 refine_further(Stage1 const& stage1, Indices const& which, Monitor* monitor) {
-  Stage const timer(monitor, "stage1");
+  StageTimer const timer(monitor, "stage1");
   RefinementParameters const& p = stage1.parameters;
   Stage1 stage = count(which) == 0
                      ? stage1
@@ -290,7 +290,7 @@ Stage1 refine_further(Stage1 const& stage1, Indices const& which, Monitor* monit
 Stage1 detail::resize(Stage1 const& mesh, Indices const& which,
                       RefinementParameters const& parameters, SplitRule const& rule,
                       Monitor* monitor) {
-  Stage const timer(monitor, "stage1");
+  StageTimer const timer(monitor, "stage1");
   Stage1 stage = mesh;
   stage.parameters = parameters;
   return settle_sizes(split_elements(stage, which, Cause::size), rule, timer);

@@ -27,6 +27,7 @@ private:
   double needed_;
 };
 
+/// The surface after the first stage of refinement. A density is a value at each of its nodes.
 struct Stage1 {
   RefinementParameters parameters;
   Surface input;
@@ -54,7 +55,7 @@ using SplitRule = std::function<Indices(Stage1 const&)>;
 Stage1 refine_sizes(Surface const& input, RefinementParameters const& parameters,
                     SplitRule const& rule, Monitor* monitor = nullptr);
 
-/// Those that break a limit on curvature, size or shape.
+/// The elements that break a limit on curvature, size or shape.
 Indices oversized_elements(Stage1 const& stage);
 
 /// Splits the elements `which`, and then refines as above.

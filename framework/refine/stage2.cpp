@@ -61,7 +61,7 @@ Patches refine_stage2(Stage1 const& stage1, Points const& centres, Monitor* moni
 
 Patches refine_stage2(Stage1 const& stage1, Indices const& elements, Points const& centres,
                       Monitor* monitor) {
-  Stage const timer(monitor, "stage2");
+  StageTimer const timer(monitor, "stage2");
   RefinementParameters const& p = stage1.parameters;
   detail::PatchSampler const sampler(stage1.surface.elements,
                                      p.query_nodes == QueryNodes::quadrature

@@ -28,12 +28,13 @@ enum class Law {
   transmission // the field passes through
 };
 
+/// Some elements of the surface, with one condition.
 struct ScenePart {
   std::string name;
   std::vector<Index> elements;
   Law law = Law::dirichlet;
-  /// That of Law::robin. For Law::transmission without regions, the coefficient inside over that
-  /// outside.
+  /// For Law::robin, the factor of u. For Law::transmission, if the parts name no media, the
+  /// coefficient inside over that outside.
   Complex factor = 1;
   /// The media within the part's body and around it. A side without one has no field.
   std::optional<Index> inside{};
@@ -59,17 +60,20 @@ struct Mirror {
   bool is_wall() const { return kind == Kind::ground || kind == Kind::rigid; }
 };
 
-/// Either the parts name the media on their sides, and then n points out of what a surface
-/// encloses. Or none does: then the first medium fills the `side`, and n points out of the solid.
-/// With Law::transmission there is no side. The first medium then lies around all bodies, the last
-/// one within those that the field passes into, and n points out of these.
+/// A surface with a condition on each part, and the media around it. There are three ways to say
+/// which medium is where, and each has its direction of the normal n:
+///
+/// - Each part names its `inside` and its `outside`. n points out of what the part's body encloses.
+/// - No part does, and the first medium fills the `side`. n points out of the solid.
+/// - No part does, and some have Law::transmission. Then there is no `side`: the first medium lies
+///   around all bodies, and the last one within those bodies. n points out of them.
 struct Scene {
   Geometry geometry;
   std::vector<Medium> media;
   std::vector<ScenePart> parts; // Each element is in exactly one.
   std::optional<Side> side{};
   std::vector<Mirror> mirrors{};
-  /// Those that results are given for. They may overlap. If there are none, they are the parts.
+  /// The parts that results are given for. They may overlap. If there are none, they are the parts.
   std::vector<SurfacePart> reported{};
 };
 

@@ -17,7 +17,7 @@ std::vector<detail::SolvedProblem> run_scene(detail::Job const& job, Scene const
     return solve_scene_on(posed.problem, level, start);
   };
   return run_method(posed.problem->job,
-                    *detail::make_direct_method({posed.problem, posed.level}, solver));
+                    detail::make_direct_method({posed.problem, posed.level}, solver));
 }
 
 SceneSolution solution_of(detail::SolvedProblem solved) {
@@ -104,9 +104,9 @@ SceneSolution load_solution(std::filesystem::path const& file, Registry const& r
   auto const stored = [&](detail::CellLevel const&, detail::CellAnswers const& start) {
     return detail::CellAnswers{start.empty() ? saved.coarser : saved.finer};
   };
-  auto const method =
+  std::shared_ptr<detail::Method> const method =
       detail::make_direct_method({saved.problem, saved.coarser->solution().level}, stored);
-  return solution_of(run_method(saved.problem->job, *method).at(0));
+  return solution_of(run_method(saved.problem->job, method).at(0));
 }
 
 Capacitance capacitance_of(Scene const& scene, SolveOptions const& options, Monitor* monitor) {

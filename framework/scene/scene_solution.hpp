@@ -7,14 +7,15 @@
 
 namespace kqbx {
 
-/// With mirrors, these are of the part without its images.
+/// The totals of one part. With mirrors, they leave out the part's images.
 struct PartResult {
   std::string name;
   double area = 0;
   Complex
       flux; // the integral of du/dn; where the field passes through, on the side that n points to
   Complex mean; // of u
-  /// That of the total field: seen from afar, the part is so many Green's functions.
+  /// The charge of the total field: seen from afar, the part acts like this times the Green's
+  /// function.
   Complex charge;
   double power = 0; // Im of the integral of conj(u) coefficient du/dn
 };
@@ -27,7 +28,8 @@ struct CrossSections {
   double target_strength = 0; // 20 log10 |f|, in decibels over the unit of length
 };
 
-/// The tolerance holds for what was among the goals. Everything is collective.
+/// The solution for one Excitation. The tolerance holds only for what was among the goals. With
+/// several ranks, every member is collective.
 class SceneSolution {
 public:
   explicit SceneSolution(std::shared_ptr<detail::SolvedProblem const> solved)
@@ -42,7 +44,7 @@ public:
   Values far_field(Points const& directions) const;
   /// Triangles that cover the surface.
   Stage1 const& triangles() const;
-  /// [node of those][u, du/dn]
+  /// A row for each node of triangles(), with u and du/dn.
   Table on_surface() const;
 
   std::vector<PartResult> parts() const;
@@ -60,8 +62,9 @@ private:
   std::shared_ptr<detail::SolvedProblem const> solved_;
 };
 
-/// [excitation]. They share their cells, their plans and their Krylov vectors. `output` is what is
-/// wanted at the goals' points. The monitor has to outlive the solutions.
+/// Gives one solution for each excitation. They share their cells, their plans and their Krylov
+/// vectors. `output` is what is wanted at the goals' points. The monitor has to outlive the
+/// solutions.
 std::vector<SceneSolution> solve_scene(Goals const& goals, Scene const& scene,
                                        std::vector<Excitation> const& excitations,
                                        SolveOptions const& options = {}, Monitor* monitor = nullptr,
@@ -73,9 +76,11 @@ struct LoadOptions {
   Communicator ranks{};
   Monitor* monitor = nullptr;
 };
+/// Reads what SceneSolution::save wrote.
 SceneSolution load_solution(std::filesystem::path const& file, Registry const& registry,
                             LoadOptions const& options);
 
+/// The Maxwell capacitance matrix of some conductors.
 struct Capacitance {
   std::vector<std::string> conductors;
   /// [i][j], the charge of conductor i over 4 pi, with conductor j at 1 and all others at 0.

@@ -8,6 +8,7 @@
 
 namespace kqbx {
 
+/// Takes a vector x to A x.
 using LinearOperator = std::function<Values(Values const&)>;
 
 struct GmresOptions {
@@ -25,7 +26,8 @@ struct GmresResult {
   GmresOutcome outcome = GmresOutcome::converged;
   int iterations = 0;
   double residual = 0;
-  /// The least singular value of the operator on the Krylov spaces.
+  /// The least singular value of the operator on the Krylov spaces. A small one warns that the
+  /// error may be much larger than the residual.
   double least_gain = infinity;
 };
 

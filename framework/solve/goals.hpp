@@ -8,10 +8,10 @@
 
 namespace kqbx {
 
-/// What the solution of a Scene can give besides its field. Each is judged against the largest of
-/// its kind.
+/// What the solution of a Scene or a VectorProblem can give besides its field. The error of each is
+/// judged against the largest of its kind, such as the largest flux of any part.
 enum class Result {
-  fluxes, // these four are of each part
+  fluxes, // This and the next three are numbers of each part.
   charges,
   means,
   powers,

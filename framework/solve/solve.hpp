@@ -7,8 +7,11 @@
 
 namespace kqbx {
 
+/// Whether the data are the values of the solution, or its normal derivatives.
 enum class Condition { dirichlet, neumann };
 
+/// A boundary value problem with one condition on the whole surface.
+///
 /// The interior is the solid, and the exterior is all else, cavities included. Neumann data are
 /// derivatives along the normal that points out of the solid.
 struct Problem {
@@ -22,19 +25,22 @@ Problem problem_for(Kernel const& kernel, Condition condition, Side side, KnownF
 /// The exterior problem for the field that a sound-soft (Dirichlet) or sound-hard body scatters.
 Problem scattering_problem(Kernel const& kernel, Condition condition, KnownField const& incident);
 
+/// Whether the integrals over nearby elements are kept as a matrix, or repeated in each iteration.
 enum class NearField { stored, matrix_free };
 
+/// How accurately, and with which limits, a problem is solved.
 struct SolveOptions {
   Accuracy accuracy;
   std::optional<double> gmres_tolerance; // chosen from the tolerance unless given
   int max_iterations = 500;
   int restart = 200;
   NearField near_field = NearField::stored; // if the memory limit allows
-  /// Stands between GMRES and the operator, for example to save its work and replay it. Its
-  /// vectors are whole on every rank.
+  /// If it is set, GMRES calls intercept(A, x) in place of A(x), for example to save each product
+  /// and replay it later. With several ranks, each gets the whole vector.
   std::function<Values(LinearOperator const&, Values const&)> intercept;
 };
 
+/// How a solve ended. Compare `estimate.relative()` with the tolerance.
 struct SolveReport {
   GmresOutcome outcome = GmresOutcome::converged;
   int iterations = 0; // on all discretizations
@@ -45,6 +51,7 @@ struct SolveReport {
   bool stored_near_field = false;
 };
 
+/// A solution at some targets.
 struct SolutionValues {
   Table values;
   Indices outside; // the targets that are not in the problem's domain; their values are 0
@@ -58,15 +65,17 @@ struct UniformForm;
 SolvedProblem const& inside_of(Solution const& solution);
 } // namespace detail
 
+/// The result of solve() or solve_for(), which can be evaluated anywhere.
 class Solution {
 public:
   explicit Solution(std::shared_ptr<detail::SolvedProblem const> solved);
 
   SolveReport const& report() const;
 
-  // A surface with edges or facets is solved without a density on triangles. For it, the first call
-  // of one of these three, or of at_nodes(), solves again by QBX, which is slower and gains little
-  // beside an edge. For screens alone they give the single layer's density.
+  // The direct method, which serves edges, facets and short waves, has no density on triangles.
+  // After it, the first call of one of the next three members, or of at_nodes(), solves again by
+  // QBX, which is slower and gains little beside an edge. If the surface is only screens, they give
+  // the density of the single layer without that.
 
   Stage1 const& stage1() const;
   /// The solution is representation() of density(), apart from the constants of Neumann problems.
@@ -91,14 +100,15 @@ private:
   std::shared_ptr<detail::UniformForm> uniform_;
 };
 
-/// The tolerance is for any point of the domain, against the largest value there. The monitor has
-/// to outlive the solution. `output` is the most that will be asked of it, since
-/// derivatives need a finer discretization.
+/// Solves so that the error at any point of the domain is at most the tolerance times the largest
+/// value there. The monitor has to outlive the solution. Pass an `output` with the gradient if you
+/// will ask for that, since derivatives need a finer discretization.
 Solution solve(std::shared_ptr<Kernel const> const& kernel, Geometry const& geometry,
                Problem const& problem, SolveOptions const& options = {}, Monitor* monitor = nullptr,
                Output output = Output::value);
 
-/// The same with a tolerance for each of the goals. `output` is what is wanted at their points.
+/// Solves so that each of the goals meets the tolerance, which is cheaper than solve(). `output` is
+/// what is wanted at their points.
 Solution solve_for(Goals const& goals, std::shared_ptr<Kernel const> const& kernel,
                    Geometry const& geometry, Problem const& problem,
                    SolveOptions const& options = {}, Monitor* monitor = nullptr,

@@ -23,7 +23,7 @@ std::vector<VectorSolution> run_vector(detail::Job const& job, Surface const& su
       return solve_vector_on(posed.problem, level, start);
     };
     return run_method(posed.problem->job,
-                      *detail::make_direct_method({posed.problem, posed.level}, solver));
+                      detail::make_direct_method({posed.problem, posed.level}, solver));
   };
   std::vector<VectorSolution> solutions;
   for (detail::SolvedProblem& solved : run_on_shape(job, surface, run)) {

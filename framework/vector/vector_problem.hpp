@@ -19,12 +19,13 @@ struct VectorPart {
   std::string condition = "dirichlet"; // one of the kernel's
 };
 
+/// A surface with one of the kernel's conditions on each part.
 struct VectorProblem {
   std::shared_ptr<Kernel const> kernel;
   Geometry geometry;
   std::vector<VectorPart> parts; // Each element is in exactly one.
   Side side = Side::exterior;
-  /// Those that results are given for. They may overlap. If there are none, they are the parts.
+  /// The parts that results are given for. They may overlap. If there are none, they are the parts.
   std::vector<SurfacePart> reported{};
 };
 
@@ -39,11 +40,11 @@ struct Screw {
 struct VectorExcitation {
   std::map<std::string, VectorData> data{}; // of the total field
   std::map<std::string, Screw> loads{};     // on each body of a free part
-  /// With one, the values at points are those of the scattered field.
+  /// If there is one, the values at points are those of the scattered field.
   std::optional<VectorField> incident{};
 };
 
-/// What a condition gives of a known field. The kernel has to outlive the result.
+/// The data that this condition takes from a known field. The kernel has to outlive the result.
 VectorData data_for(Kernel const& kernel, std::string const& condition, VectorField const& field);
 /// The same for the density that Green's formula has in a layer.
 VectorData data_for(Kernel const& kernel, Layer layer, VectorField const& field);
@@ -59,7 +60,8 @@ struct VectorPartResult {
   std::optional<Screw> motion; // of a free body
 };
 
-/// The tolerance holds for what was among the goals. Everything is collective.
+/// The solution for one VectorExcitation. The tolerance holds only for what was among the goals.
+/// With several ranks, every member is collective.
 class VectorSolution {
 public:
   explicit VectorSolution(std::shared_ptr<detail::SolvedProblem const> solved)
@@ -74,7 +76,8 @@ public:
   double backscattering() const;
   /// Triangles that cover the surface.
   Stage1 const& triangles() const;
-  /// [node of those][a, then b], the boundary data of the total field.
+  /// A row for each node of triangles(), with the total field's boundary data: first the density of
+  /// the single layer, such as a traction, and then that of the double layer, such as a velocity.
   Table on_surface() const;
   std::vector<VectorPartResult> parts() const;
 
@@ -84,8 +87,9 @@ private:
   std::shared_ptr<detail::SolvedProblem const> solved_;
 };
 
-/// [excitation]. They share their cells, their plans and their Krylov vectors. Of the Results, it
-/// knows forces, cross_sections and surface_fluxes. The monitor has to outlive the solutions.
+/// Gives one solution for each excitation. They share their cells, their plans and their Krylov
+/// vectors. Of the Results, it knows forces, cross_sections and surface_fluxes. The monitor has to
+/// outlive the solutions.
 std::vector<VectorSolution> solve_vector(Goals const& goals, VectorProblem const& problem,
                                          std::vector<VectorExcitation> const& excitations,
                                          SolveOptions const& options = {},

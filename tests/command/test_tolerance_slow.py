@@ -82,3 +82,12 @@ class SlowTolerance(ToleranceTest):
 
     def test_at_a_resonance(self):
         self.check_resonance(math.pi)
+
+    def test_a_resonance_of_a_generated_body_is_not_moved_by_its_cells(self):
+        run = self.attempt(
+            "solve sphere:0 --kernel helmholtz:k=3.1415 --side interior "
+            "--on body:1 dirichlet plane-wave:0,0,1",
+            [(0, 0, 0)],
+        )
+        self.assertEqual(run.summary["method"], "direct")
+        self.assert_met_or_explained(run, self.error(lambda _: 1), "resonance")

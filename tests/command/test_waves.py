@@ -29,15 +29,6 @@ class WaveTest(ToleranceTest):
         for condition in ("dirichlet", "neumann"):
             self.scatter(6, condition, spiral(60, [1, 1.0001, 1.02, 1.5]))
 
-    def test_a_resonance_of_a_generated_body_is_not_moved_by_its_cells(self):
-        run = self.attempt(
-            "solve sphere:0 --kernel helmholtz:k=3.1415 --side interior "
-            "--on body:1 dirichlet plane-wave:0,0,1",
-            [(0, 0, 0)],
-        )
-        self.assertEqual(run.summary["method"], "direct")
-        self.assert_met_or_explained(run, self.error(lambda _: 1), "resonance")
-
     def test_cells_follow_the_density_and_not_the_decay(self):
         unknowns = []
         for decay in (3, 30):

@@ -66,7 +66,7 @@ Index last_writer() {
 }
 
 void run(Fault fault) {
-  Stage const stage(nullptr, "faults");
+  StageTimer const stage(nullptr, "faults");
   Reals const sums = team_sums(fault);
   if (fault == Fault::host_reads_device) fmt::print("{}\n", *sums.data());
   load_with_strides();

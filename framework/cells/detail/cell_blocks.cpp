@@ -106,7 +106,7 @@ Rows block_strengths(NearZone const& near, BlockLayers const& layers, Layer laye
 }
 
 SourceBlock sources_of_block(CellPlan& plan, BlockLayers const& layers) {
-  Stage const timer(plan.setting().monitor, "interpolation");
+  StageTimer const timer(plan.setting().monitor, "interpolation");
   auto const sorted = [&](Layer layer) {
     return has_strengths(layers, layer) ? plan.to_tree().fetch(block_strengths(
                                               plan.near_field(), layers, layer, plan.own_sources()))
@@ -117,7 +117,7 @@ SourceBlock sources_of_block(CellPlan& plan, BlockLayers const& layers) {
 }
 
 void add_near_block(CellPlan const& plan, BlockLayers const& layers, Rows const& values) {
-  Stage const timer(plan.setting().monitor, "near_correction");
+  StageTimer const timer(plan.setting().monitor, "near_correction");
   Kernel const& kernel = *plan.setting().kernel;
   integrate_modes(kernel, plan.near_field(), layers.spaces(), timer,
                   [&](Layer layer, PairBatch const& batch, Rows const& integrals) {

@@ -40,7 +40,7 @@ CellPlan::CellPlan(CellSetting const& setting, CellMesh const& mesh, QuadratureG
     : setting_(setting), own_(setting.ranks.part_of(count(targets))) {
   Communicator const& ranks = setting.ranks;
   {
-    Stage const timer(setting.monitor, "panels");
+    StageTimer const timer(setting.monitor, "panels");
     timer.progress(0);
     Points const own = ranks.is_alone() ? targets : gather(targets, iota(own_));
     near_ = {mesh, own, cells_near(mesh, own, near_reach(goal)), goal,

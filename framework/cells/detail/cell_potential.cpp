@@ -64,7 +64,7 @@ CellPotential::CellPotential(CellSetting const& setting, CellMesh const& mesh,
 
 Sources const& CellPotential::strengths(CellLayers const& layers, Values const& charges,
                                         Range parts) {
-  Stage const timer(setting().monitor, "interpolation");
+  StageTimer const timer(setting().monitor, "interpolation");
   auto const sorted = [&](CellFunction const& density, Layer layer, Values const& of_poles,
                           Columns& given, Columns& in_tree) {
     if (!density.exists() && count(of_poles) == 0) return Columns{};
@@ -106,7 +106,7 @@ void CellPotential::add_sums(CellLayers const& layers, Values const& charges, De
 }
 
 void CellPotential::add(CellLayers const& layers, Values const& charges, Table const& results) {
-  Stage const timer(setting().monitor, "apply");
+  StageTimer const timer(setting().monitor, "apply");
   add_sums(layers, charges, DensityKind::unknown, results, true);
 }
 
@@ -119,7 +119,7 @@ bool CellPotential::store(std::vector<LayerSpace> const& unknowns, double spare)
   for (LayerSpace const& unknown : unknowns)
     stored_.try_emplace(unknown.layer, near_field(), unknown.space,
                         setting().kernel->traits().scalar);
-  Stage const timer(setting().monitor, "store_near_field");
+  StageTimer const timer(setting().monitor, "store_near_field");
   integrate_modes(*setting().kernel, near_field(), unknowns, timer,
                   [&](Layer layer, PairBatch const& batch, Rows const& integrals) {
                     stored_.at(layer).keep(batch, integrals);
@@ -129,9 +129,9 @@ bool CellPotential::store(std::vector<LayerSpace> const& unknowns, double spare)
 
 void CellPotential::add_stored(CellLayers const& layers, Values const& charges, DensityKind kind,
                                Table const& results) {
-  Stage const timer(setting().monitor, "apply");
+  StageTimer const timer(setting().monitor, "apply");
   add_sums(layers, charges, kind, results, stored_.empty());
-  Stage const near_timer(setting().monitor, "near_correction");
+  StageTimer const near_timer(setting().monitor, "near_correction");
   for (auto const& [layer, matrix] : stored_)
     matrix.add((layer == Layer::single_layer ? layers.single_layer : layers.double_layer).modes,
                column(results, 0));
@@ -149,7 +149,7 @@ void CellPotential::add_many(std::vector<CellLayers> const& layers, Table const&
     }
     return;
   }
-  Stage const timer(setting().monitor, "apply");
+  StageTimer const timer(setting().monitor, "apply");
   if (kind == DensityKind::unknown) {
     std::vector<Values> all;
     for (CellLayers const& some : layers)
@@ -162,7 +162,7 @@ void CellPotential::add_many(std::vector<CellLayers> const& layers, Table const&
   if (!block.single_layer.exists() && !block.double_layer.exists()) return;
   Rows const values = apply_to_block(fmm(), sources_of_block(*this, block), setting().monitor);
   if (near == NearPart::stored && !stored_.empty()) {
-    Stage const near_timer(setting().monitor, "near_correction");
+    StageTimer const near_timer(setting().monitor, "near_correction");
     for (auto const& [layer, matrix] : stored_) matrix.add_block(block.of(layer).modes, values);
   } else {
     add_near_block(*this, block, values);

@@ -198,7 +198,7 @@ bool fits_single_precision(QuadratureGoal const& goal) {
 } // namespace
 
 void integrate_modes(Kernel const& kernel, NearZone const& near,
-                     std::vector<LayerSpace> const& unknowns, Stage const& timer,
+                     std::vector<LayerSpace> const& unknowns, StageTimer const& timer,
                      std::function<void(Layer, PairBatch const&, Rows const&)> const& use) {
   constexpr Index length = PairBatch::row_length;
   KernelTraits const traits = kernel.traits();

@@ -25,7 +25,7 @@ struct LayerSpace {
 /// the space's functions on the cell, less the far sources. Two layers share their points. Their
 /// spaces may differ only in the factor of their basis. A layer with couplings has to be alone.
 void integrate_modes(Kernel const& kernel, NearZone const& near,
-                     std::vector<LayerSpace> const& unknowns, Stage const& timer,
+                     std::vector<LayerSpace> const& unknowns, StageTimer const& timer,
                      std::function<void(Layer, PairBatch const&, Rows const&)> const& use);
 
 /// Adds the products of those integrals with a block of modes to a block of results.

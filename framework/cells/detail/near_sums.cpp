@@ -128,7 +128,7 @@ void add_near_sums(Kernel const& kernel, NearZone const& near, CellLayers const&
 
 void add_near_sums(Kernel const& kernel, NearZone const& near, DensityColumns const& single_layer,
                    DensityColumns const& double_layer, Field const& field, Monitor* monitor) {
-  Stage const timer(monitor, "near_correction");
+  StageTimer const timer(monitor, "near_correction");
   KernelTraits const traits = kernel.traits();
   SourceBatch room;
   Points origins;

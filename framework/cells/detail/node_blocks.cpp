@@ -316,7 +316,7 @@ double NodeBlocks::bytes(Index nodes, int degree, Scalar scalar, Precision preci
 NodeBlocks::NodeBlocks(CellSetting const& setting, NearZone near, Range targets,
                        LayerSpace const& unknown, Nodes const& nodes, double jump,
                        double diagonal) {
-  Stage const timer(setting.monitor, "preconditioner");
+  StageTimer const timer(setting.monitor, "preconditioner");
   Range const own{std::min(targets.begin, nodes.size()), std::min(targets.end, nodes.size())};
   if (own.empty()) return;
   CellSpace const& space = unknown.space;

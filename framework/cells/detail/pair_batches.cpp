@@ -50,7 +50,7 @@ Sources room_for(Offset points, SourceKinds const& kinds) {
 
 } // namespace
 
-void for_each_batch(NearZone const& field, SourceKinds const& kinds, Stage const& timer,
+void for_each_batch(NearZone const& field, SourceKinds const& kinds, StageTimer const& timer,
                     std::function<void(PairBatch const&)> const& use) {
   auto const total = static_cast<Offset>(field.near.entries.size());
   auto const [pairs_at_once, usual] = batch_size();

@@ -49,7 +49,7 @@ struct SourceKinds {
 };
 
 /// Calls use(batch) until all pairs have been in one.
-void for_each_batch(NearZone const& field, SourceKinds const& kinds, Stage const& timer,
+void for_each_batch(NearZone const& field, SourceKinds const& kinds, StageTimer const& timer,
                     std::function<void(PairBatch const&)> const& use);
 
 KOKKOS_FORCEINLINE_FUNCTION simd::Pack length_of(simd::Vec3Pack const& vectors) {

@@ -107,7 +107,7 @@ VectorPotential VectorPotential::at_nodes(CellSetting const& setting, CellMesh c
       setting.goal(degree, is_strong ? Quantity::value_and_gradient : Quantity::value),
       nodes_of(mesh, space).positions, Quantity::value);
   if (!is_strong) return potential;
-  Stage const timer(setting.monitor, "panels");
+  StageTimer const timer(setting.monitor, "panels");
   Range const own = potential.own_targets();
   potential.nodes_ = slice(node_points(mesh, space, {0, mesh.size()}), own.begin, own.end);
   potential.principal_ = principal_sources(potential.near_field(), potential.nodes_);
@@ -129,7 +129,7 @@ bool VectorPotential::store(std::vector<LayerSpace> const& unknowns, double spar
                         StoredLayer{NearMatrix(near_field(), unknown.space, scalar, terms.size),
                                     terms.size, to_array("kqbx::cells::uses", terms.uses)});
   }
-  Stage const timer(setting().monitor, "store_near_field");
+  StageTimer const timer(setting().monitor, "store_near_field");
   integrate_modes(kernel, near_field(), unknowns, timer,
                   [&](Layer layer, PairBatch const& batch, Rows const& integrals) {
                     stored_.at(layer).matrix.keep(batch, integrals);
@@ -138,7 +138,7 @@ bool VectorPotential::store(std::vector<LayerSpace> const& unknowns, double spar
 }
 
 void VectorPotential::add_stored(BlockLayers const& layers, Field const& field) const {
-  Stage const timer(setting().monitor, "near_correction");
+  StageTimer const timer(setting().monitor, "near_correction");
   for (auto const& [layer, stored] : stored_) {
     Rows const& modes = layers.of(layer).modes;
     if (count(modes) == 0) continue;
@@ -161,7 +161,7 @@ void VectorPotential::add_principal_values(BlockLayers const& layers, Field cons
 }
 
 Table VectorPotential::apply(VectorLayers const& layers, NearPart near) {
-  Stage const timer(setting().monitor, "apply");
+  StageTimer const timer(setting().monitor, "apply");
   Kernel const& kernel = *setting().kernel;
   int const parts = parts_of(kernel.traits().scalar);
   Field const field = make_field(kernel, quantity_, own_targets().size());

@@ -22,7 +22,7 @@ void add_to_columns(Rows const& from, int first, Rows const& to) {
 }
 
 Rows near_field_of_block(FmmPlan& plan, SourceBlock const& sources, Monitor* monitor) {
-  Stage const timer(monitor, "near_field");
+  StageTimer const timer(monitor, "near_field");
   std::size_t const width = std::max(sources.charges.extent(1), sources.dipoles.extent(1));
   Rows const values("kqbx::fmm::block", count(plan.targets), width);
   Columns const units =

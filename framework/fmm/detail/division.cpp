@@ -20,10 +20,11 @@ Shares shares_between(Boxes const& boxes, Curve const& curve, std::vector<CurveP
         auto const part = [&](Range own) {
           return static_cast<Index>(points(r).fraction * own.size());
         };
-        return Share{{points(r).place, 0},
-                     {box.sources.begin, 0},
-                     {box.centres.begin + part(box.own_centres()), 0},
-                     {box.targets.begin + part(box.own_targets()), 0}};
+        return Share{
+            {points(r).place, 0},
+            {box.sources.begin, 0},
+            {box.centres.begin + part(box.own_centres()), 0},
+            {box.targets.begin + part(box.own_targets()) / targets_per_task * targets_per_task, 0}};
       }));
   Box const root = entry_of(boxes, 0);
   Shares shares{{{0, count(boxes)}, root.sources, root.centres, root.targets}};

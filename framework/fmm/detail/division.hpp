@@ -8,6 +8,10 @@
 
 namespace kqbx::detail {
 
+/// The targets of one task share each source that it loads. A box's targets are divided among ranks
+/// only between tasks, since rounding to single precision depends on which targets share a task.
+inline constexpr Index targets_per_task = 64;
+
 /// The boxes depth first, which is the Morton curve, and the order of the particles.
 struct Curve {
   Indices boxes;      // [place]

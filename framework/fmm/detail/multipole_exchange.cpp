@@ -101,7 +101,7 @@ void MultipoleExchange::poll() {
 
 void MultipoleExchange::finish(Monitor* monitor) {
   if (!exchange_) return;
-  Stage const timer(monitor, "exchange");
+  StageTimer const timer(monitor, "exchange");
   Reals const buffer = exchange_->receive();
   for (auto const& rows : routes_.incoming_.rows)
     copy_multipoles(rows, buffer, Copying::add_from_buffer);

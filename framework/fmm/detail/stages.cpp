@@ -38,7 +38,7 @@ public:
   }
 
 private:
-  Stage stage_;
+  StageTimer stage_;
   BatchNotes& notes_;
   double rounding_;
   std::size_t steps_;

@@ -54,6 +54,8 @@ Mesh read_companion(MeshFile const& file);
 
 /// Reads it, repairs it and checks it.
 LoadedGeometry make_geometry(MeshFile const& file);
+/// The same for a mesh that has been read. Its notices begin with the name.
+LoadedGeometry make_geometry(Mesh mesh, Reading const& reading, std::string const& name);
 void validate(MeshOptions const& options);
 
 /// Throws an error that names the format if it can, and a way to convert it.

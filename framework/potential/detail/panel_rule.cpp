@@ -28,7 +28,7 @@ public:
 
   void add_near_field(LayerModes const& layers, std::vector<int> const& qbx_orders,
                       RuleFields const& fields) override {
-    Stage const timer(monitor_, "near_correction");
+    StageTimer const timer(monitor_, "near_correction");
     for (std::size_t i = 0; i < panels_.sets.size(); ++i) {
       timer.progress(static_cast<double>(i) / static_cast<double>(panels_.sets.size()));
       PanelSources& set = panels_.sets[i];

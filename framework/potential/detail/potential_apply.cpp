@@ -111,7 +111,7 @@ void PotentialPlan::run(Request const& request, std::vector<Table> const& result
         parts_of_layer(request.double_layer, request.kind, parts, layer_parts_.double_layer)};
     if (stage1_.ranks().all(count(layers.single_layer) + count(layers.double_layer) == 0)) continue;
     Sources const sources = [&] {
-      Stage const timer(monitor_, "interpolation");
+      StageTimer const timer(monitor_, "interpolation");
       return far_quadrature_->sources(layers.single_layer, layers.double_layer);
     }();
     RuleFields const& fields =
@@ -120,7 +120,7 @@ void PotentialPlan::run(Request const& request, std::vector<Table> const& result
     if (request.stored == nullptr) {
       if (request.part != FieldPart::far) rule_->add_near_field(layers, request.qbx_orders, fields);
     } else if (request.stored->near_field) {
-      Stage const timer(monitor_, "near_correction");
+      StageTimer const timer(monitor_, "near_correction");
       Layer const& density =
           count(request.single_layer.modes) > 0 ? request.single_layer : request.double_layer;
       make_room(density_parts_, count(held_), step * stage1_.nodes.per_element);
@@ -136,7 +136,7 @@ void PotentialPlan::run(Request const& request, std::vector<Table> const& result
 
 void PotentialPlan::add(PlannedOperator const& op, Values const& density, Table const& result,
                         DensityKind kind) {
-  Stage const timer(monitor_, "apply");
+  StageTimer const timer(monitor_, "apply");
   Rows const modes = hold(density, kind, held_modes_.single_layer);
   auto const layer = [&](Values const& factors) {
     return count(factors) > 0 ? Layer{modes, factors} : Layer{};
@@ -153,7 +153,7 @@ void PotentialPlan::add(PlannedOperator const& op, Values const& density, Table 
 
 std::vector<Table> PotentialPlan::apply(Densities const& densities, Output output,
                                         std::vector<int> const& qbx_orders, FieldPart part) {
-  Stage const timer(monitor_, "apply");
+  StageTimer const timer(monitor_, "apply");
   auto const layer = [&](Values const& density, Rows& held) {
     return stage1_.ranks().all(count(density) == 0)
                ? Layer{}

@@ -70,7 +70,7 @@ PotentialPlan::PotentialPlan(std::shared_ptr<Kernel const> kernel, Stage1 const&
   if (parameters.acceleration == Acceleration::none)
     fmm_parameters.max_particles = Index{1} << 30; // one box
   auto const positions = [&] {
-    Stage const timer(monitor, "sources");
+    StageTimer const timer(monitor, "sources");
     return far.unplaced_positions();
   };
   FmmTargets const served = rule_->fmm_targets(evaluations_);
@@ -78,7 +78,7 @@ PotentialPlan::PotentialPlan(std::shared_ptr<Kernel const> kernel, Stage1 const&
   size_.boxes = fmm_->box_count();
   reserve(fmm_->expansion_bytes(), fmt::format("{} boxes", size_.boxes));
 
-  Stage const timer(monitor, "sources");
+  StageTimer const timer(monitor, "sources");
   far.hold(fmm_->take_source_numbers(), ranks);
   if (size_.sources > 1'000'000) return_free_memory();
   far.prepare(false);

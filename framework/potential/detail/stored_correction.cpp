@@ -202,7 +202,7 @@ std::size_t StoredCorrection::bytes(std::vector<PanelSources> const& panels, Sca
 StoredCorrection::StoredCorrection(std::vector<PanelSources>& panels, Centres const& centres,
                                    Kernel const& kernel, LayerModes const& factors,
                                    StoredForm const& form, Monitor* monitor) {
-  Stage const timer(monitor, "store_near_field");
+  StageTimer const timer(monitor, "store_near_field");
   Index const elements = std::max(count(factors.single_layer), count(factors.double_layer));
   int const parts = parts_of(kernel.traits().scalar);
   std::vector<SetRows> sets;

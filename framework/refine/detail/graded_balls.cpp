@@ -86,7 +86,7 @@ Points element_middles(Nodes const& nodes) {
 }
 
 Stage1 with_graded_balls(Stage1 const& stage, Indices const& halved, Monitor* monitor) {
-  Stage const timer(monitor, "stage1");
+  StageTimer const timer(monitor, "stage1");
   Points const middles = element_middles(stage.nodes);
   Reals const own = radii_by_curvature(stage);
   Csr<Index> const near = overlapping_balls(around_elements(stage, middles, own, 4),

@@ -120,7 +120,7 @@ double magnification(SceneProblem const& problem) {
 } // namespace
 
 PosedScene pose_scene(Job job, Scene const& scene, std::vector<Excitation> const& excitations) {
-  Stage const timer(job.monitor, "stage1");
+  StageTimer const timer(job.monitor, "stage1");
   timer.progress(0);
   Surface const& given = scene.geometry.surface;
   double radians = 0;

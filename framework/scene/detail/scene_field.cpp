@@ -166,7 +166,7 @@ std::vector<Sampled> SceneField::at(Fields const& fields, Points const& targets,
   Quantity const quantity =
       output == Output::value ? Quantity::value : Quantity::value_and_gradient;
   SceneTargets const located = [&] {
-    Stage const timer(problem.job.monitor, "association");
+    StageTimer const timer(problem.job.monitor, "association");
     return locate_in(problem, targets);
   }();
   Array<Service> const services = to_array("kqbx::scene::services", located.services);
@@ -220,7 +220,7 @@ std::vector<Sampled> SceneField::at(Fields const& fields, Points const& targets,
 }
 
 Values SceneField::far_field(Points const& directions) const {
-  Stage const timer(problem_->job.monitor, "far_field");
+  StageTimer const timer(problem_->job.monitor, "far_field");
   Space const& space = problem_->layout.spaces[0];
   Kernel const& kernel = *space.medium.kernel;
   far_field_directions(kernel, space.outer < 0 ? Side::exterior : Side::interior, directions);

@@ -122,7 +122,7 @@ void ScenePreconditioner::add_blocks(Index s, Layer layer, std::vector<Index> co
 }
 
 std::vector<SceneState> ScenePreconditioner::apply(Table const& rows) const {
-  Stage const timer(problem_.job.monitor, "preconditioner");
+  StageTimer const timer(problem_.job.monitor, "preconditioner");
   RowPlan const& plan = system_.plan();
   auto const n = static_cast<Index>(rows.extent(1));
   Table const means("kqbx::scene::means", plan.absorbers.begin, n);

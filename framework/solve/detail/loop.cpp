@@ -4,12 +4,11 @@
 namespace kqbx::detail {
 namespace {
 
-std::vector<SolvedProblem> measured(Job const& job, Method& method) {
-  FieldPairs const pairs = method.solve_finer();
+std::vector<SolvedProblem> measured(Job const& job, Method& method, FieldPairs const& pairs) {
   std::vector<Comparison> comparisons;
   for (std::size_t k = 0; k < pairs.results.size(); ++k)
     comparisons.push_back(compare(job, *pairs.results[k], *pairs.others[k]));
-  Stage const timer(job.monitor, "measurement");
+  StageTimer const timer(job.monitor, "measurement");
   std::vector<Measurement> const measurements = method.measure(comparisons);
   std::vector<SolvedProblem> all;
   for (std::size_t k = 0; k < pairs.results.size(); ++k) {
@@ -28,11 +27,24 @@ std::vector<SolvedProblem> measured(Job const& job, Method& method) {
 void refine_until_met(Job const& job, Method& method, std::vector<SolvedProblem>& solved) {
   for (bool goes_on = true; goes_on;) {
     std::vector<SolvedProblem> next;
-    within_limits(job.ranks(), [&] { next = measured(job, method); });
+    within_limits(job.ranks(), [&] { next = measured(job, method, method.solve_finer()); });
     solved = std::move(next);
     within_limits(job.ranks(),
                   [&] { goes_on = job.adaptivity() == Adaptivity::refine && method.refine(); });
   }
+}
+
+/// The Job::shape_share that the outputs need, if the job's own is too large.
+std::optional<double> finer_shape_share(Job const& job, std::vector<SolvedProblem> const& solved) {
+  double needed = 1;
+  for (SolvedProblem const& one : solved) {
+    if (!(one.report.estimate.relative() <= job.tolerance())) continue; // No shape would mend it.
+    double const gain = std::max(1.0, one.field->facts().gain / 10); // The shape moves a resonance.
+    for (MeasuredOutput const& out : one.measurement.outputs)
+      needed = std::min(needed, out.needed_precision / gain);
+  }
+  if (needed >= 3 * job.shape_share * job.tolerance()) return std::nullopt;
+  return needed / 30 / job.tolerance();
 }
 
 void tell_of_resonance(SolvedProblem const& solved) {
@@ -71,9 +83,9 @@ Values SolvedProblem::far_field(Points const& directions) const {
 SolvedProblem run_job(Job const& job) {
   require_scalar(*job.kernel, "a problem that is not posed by solve_vector or evaluate_vector");
   require_between("the tolerance (--tol)", job.tolerance(), least_tolerance, 0.5);
-  if (choose_method(job) == MethodKind::qbx) return run_method(job, *make_qbx_method(job)).at(0);
+  if (choose_method(job) == MethodKind::qbx) return run_method(job, make_qbx_method(job)).at(0);
   return run_on_shape(job, job.geometry.surface,
-                      [](Job const& own) { return run_method(own, *make_direct_method(own)); })
+                      [](Job const& own) { return run_method(own, make_direct_method(own)); })
       .at(0);
 }
 
@@ -81,24 +93,18 @@ std::vector<SolvedProblem>
 run_on_shape(Job job, Surface const& surface,
              std::function<std::vector<SolvedProblem>(Job const&)> const& run) {
   std::vector<SolvedProblem> solved = run(job);
-  double needed = 1;
-  for (SolvedProblem const& one : solved) {
-    if (!(one.report.estimate.relative() <= job.tolerance())) continue; // No shape would mend it.
-    double const gain = std::max(1.0, one.field->facts().gain / 10); // The shape moves a resonance.
-    for (MeasuredOutput const& out : one.measurement.outputs)
-      needed = std::min(needed, out.needed_precision / gain);
-  }
-  if (!surface.shape || needed >= 3 * job.shape_share * job.tolerance()) return solved;
+  auto const share = finer_shape_share(job, solved);
+  if (!surface.shape || !share) return solved;
   notify(job.monitor, "the results are small beside their terms or near a resonance, so the work "
                       "is repeated on a more exact surface");
-  job.shape_share = needed / 30 / job.tolerance();
+  job.shape_share = *share;
   return run(job);
 }
 
-std::vector<SolvedProblem> run_method(Job const& job, Method& method) {
+std::vector<SolvedProblem> run_method(Job const& job, std::shared_ptr<Method> const& method) {
   std::vector<SolvedProblem> solved;
   bool may_measure = job.adaptivity() != Adaptivity::none;
-  for (SharedField const& field : method.start()) {
+  for (SharedField const& field : method->start()) {
     FieldFacts const first = field->facts();
     solved.push_back({job, field, first.report, {}, {}, {}});
     if (job.adaptivity() == Adaptivity::none) continue;
@@ -113,12 +119,29 @@ std::vector<SolvedProblem> run_method(Job const& job, Method& method) {
   }
   if (!may_measure) return solved;
   try {
-    refine_until_met(job, method, solved);
+    refine_until_met(job, *method, solved);
+    if (solved.size() == 1) solved[0].method = method;
   } catch (LimitError const& error) { // What has been reached is worth more than nothing.
     notify(job.monitor, std::string("refining no further: ") + error.what());
   }
   tell_of_resonance(solved.at(0));
   return solved;
+}
+
+std::optional<SolvedProblem> measured_for(Goals const& goals, SolvedProblem const& solved,
+                                          Surface const& surface) {
+  if (solved.job.adaptivity() == Adaptivity::none) return solved;
+  if (!solved.method) return std::nullopt;
+  Job job = solved.job;
+  job.goals = goals;
+  SolvedProblem again =
+      measured(job, *solved.method, {{solved.field}, {solved.other}, solved.report.iterations})
+          .at(0);
+  again.method = solved.method;
+  bool const has_fixed_shape = surface.shape && again.field->facts().method == MethodKind::direct;
+  bool const is_met = again.report.estimate.relative() <= job.tolerance() &&
+                      !(has_fixed_shape && finer_shape_share(job, {again}));
+  return is_met || job.adaptivity() != Adaptivity::refine ? std::optional(again) : std::nullopt;
 }
 
 Job evaluation_job(std::shared_ptr<Kernel const> kernel, Geometry const& geometry,

@@ -11,7 +11,8 @@ struct SolvedProblem {
   SolveReport report; // with the estimate
   Measurement measurement;
   KnownOutputs known;
-  SharedField other; // what the field was measured against, if it was
+  SharedField other;                // what the field was measured against, if it was
+  std::shared_ptr<Method> method{}; // which holds those two, if it has no other right-hand side
 
   Sampled sample(Points const& targets, Output output) const;
   Sampled sample_nodes(Output output) const;
@@ -21,7 +22,11 @@ struct SolvedProblem {
 
 SolvedProblem run_job(Job const& job);
 /// [right-hand side]
-std::vector<SolvedProblem> run_method(Job const& job, Method& method);
+std::vector<SolvedProblem> run_method(Job const& job, std::shared_ptr<Method> const& method);
+/// The same solution with its error measured at other targets or directions, if it meets the
+/// tolerance there, or is not to be refined anyway. `surface` is the one that was given.
+std::optional<SolvedProblem> measured_for(Goals const& goals, SolvedProblem const& solved,
+                                          Surface const& surface);
 /// Calls run(job), and again with a finer shape if the outputs turn out to need that. Both levels
 /// of cells have the same polynomials for a generated surface, so their comparison misses its
 /// error.

@@ -101,7 +101,7 @@ public:
   }
 
   PosedLevel pose(std::vector<VectorExcitation> const& excitations) const {
-    Stage const timer(job_.monitor, "stage1");
+    StageTimer const timer(job_.monitor, "stage1");
     timer.progress(0);
     std::vector<VectorDrive> drives;
     std::vector<PointwiseData> pictures;

@@ -229,7 +229,7 @@ Sampled VectorAnswer::at(Points const& targets, Output output) const {
       (output != Output::value && problem_->equations.derivative_names.empty()))
     throw InputError("this kernel gives no such derivatives at points");
   Array<Service> const all = [&] {
-    Stage const timer(job.monitor, "association");
+    StageTimer const timer(job.monitor, "association");
     return job.is_solve() ? problem_->locator.locate(targets)
                           : problem_->locator.locate_on_surface(targets);
   }();
@@ -242,7 +242,7 @@ Sampled VectorAnswer::at(Points const& targets, Output output) const {
 
 Values VectorAnswer::far_field(Points const& directions) const {
   Job const& job = problem_->job;
-  Stage const timer(job.monitor, "far_field");
+  StageTimer const timer(job.monitor, "far_field");
   CellSetting const setting =
       vector_setting(job, solution().level.degree, solution().level.tolerance / 10);
   Vec3 const middle = bounding_cube(nodes_of(mesh(), {}).positions, {}).centre;

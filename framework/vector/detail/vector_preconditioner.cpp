@@ -72,7 +72,7 @@ VectorPreconditioner::VectorPreconditioner(PosedVector const& problem, CellLevel
 }
 
 Table VectorPreconditioner::apply(Table const& rows) const {
-  Stage const timer(problem_.job.monitor, "preconditioner");
+  StageTimer const timer(problem_.job.monitor, "preconditioner");
   auto unknowns = uninitialized<Table>("kqbx::vector::unknowns", count(rows), rows.extent(1));
   write_scaled(Values(rows.data(), rows.size()), diagonal_,
                Values(unknowns.data(), unknowns.size()));

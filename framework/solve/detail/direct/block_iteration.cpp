@@ -56,7 +56,7 @@ Table BlockIteration::apply(Table const& x) const {
 
 BlockIteration::Steps BlockIteration::solve(Table const& rhs, Table const& left,
                                             IterationGoal const& goal) {
-  Stage const timer(job_.monitor, "gmres");
+  StageTimer const timer(job_.monitor, "gmres");
   Table const given = own_weighted(rhs);
   Table const residuals = count(left) > 0 ? own_weighted(left) : given;
   std::vector<double> shares; // of the right-hand sides, which the guesses leave

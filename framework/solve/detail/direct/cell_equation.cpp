@@ -164,7 +164,7 @@ Values CellEquation::apply(Values const& unknowns, DensityKind kind) {
 }
 
 Values CellEquation::precondition(Values const& rhs) const {
-  Stage const timer(problem_.job.monitor, "preconditioner");
+  StageTimer const timer(problem_.job.monitor, "preconditioner");
   Values result = preconditioned_;
   if (blocks_) blocks_->apply(rhs, result);
   Index const rest = blocks_ ? potential_.own_targets().place_of(nodes_.nodes.size()) : 0;

@@ -100,7 +100,7 @@ Sampled CellField::served_by(Points const& targets, Array<Service> const& servic
 Sampled CellField::at(Points const& targets, Output output) const {
   CellProblem const& p = *problem_;
   Array<Service> const all = [&] {
-    Stage const timer(p.job.monitor, "association");
+    StageTimer const timer(p.job.monitor, "association");
     return p.job.is_solve() || output == Output::normal_derivative
                ? p.locator.locate(targets)
                : p.locator.locate_on_surface(targets);
@@ -122,7 +122,7 @@ Stage1 CellField::triangles_with_centres() const {
 }
 
 Values CellField::far_field(Points const& directions) const {
-  Stage const timer(problem_->job.monitor, "far_field");
+  StageTimer const timer(problem_->job.monitor, "far_field");
   LayersOnCells const field = layers();
   return far_field_of_sources(*problem_->job.kernel, problem_->job.ranks(),
                               far_sources(field.setting, mesh(), field.layers), directions);

@@ -12,6 +12,7 @@ public:
   CellField(std::shared_ptr<CellProblem const> problem, CellSolution solution)
       : problem_(std::move(problem)), solution_(std::move(solution)) {}
 
+  std::shared_ptr<CellProblem const> const& problem() const { return problem_; }
   CellSolution const& solution() const override { return solution_; }
   Formulation const& formulation() const override { return problem_->formulation; }
   Sampled at(Points const& targets, Output output) const override;

@@ -34,7 +34,7 @@ public:
   int iterations() const { return iterations_; }
 
   Solved solve(Values const& rhs, Values const& guess, IterationGoal const& goal) {
-    Stage const timer(job_.monitor, "gmres");
+    StageTimer const timer(job_.monitor, "gmres");
     Communicator const& ranks = job_.ranks();
     Solved result;
     Values const residual("kqbx::krylov::residual", count(rhs));

@@ -319,7 +319,7 @@ void require_room_for_cells(Job const& job, double cells, int degree) {
 }
 
 CellStart first_cells(Job const& given) {
-  Stage const timer(given.monitor, "stage1");
+  StageTimer const timer(given.monitor, "stage1");
   timer.progress(0);
   Job job = given;
   Surface const& surface = job.geometry.surface;

@@ -91,7 +91,7 @@ double KrylovSolver::evenness(Values const& values) const {
 
 // With a guess, GMRES solves for the correction.
 KrylovResult KrylovSolver::solve(Values const& rhs, Values const& guess, Stopping const& stopping) {
-  Stage const timer(monitor_, "gmres");
+  StageTimer const timer(monitor_, "gmres");
   Communicator const& ranks = op_.space().stage1.ranks();
   KrylovResult result;
   Values residual = weighted_part(rhs);

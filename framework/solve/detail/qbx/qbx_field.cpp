@@ -60,7 +60,7 @@ Sampled QbxField::at(Points const& targets, Output output) const {
   Association all = associate_targets(triangles(), targets, side, job_.monitor);
   if (!formulation_.prescribed) return served_by(all, output);
   {
-    Stage const timer(job_.monitor, "association");
+    StageTimer const timer(job_.monitor, "association");
     all = locate_far_targets(triangles(), all);
   }
   return sample_within_domain(targets, all.services, side,
@@ -70,7 +70,7 @@ Sampled QbxField::at(Points const& targets, Output output) const {
 }
 
 Values QbxField::far_field(Points const& directions) const {
-  Stage const timer(job_.monitor, "far_field");
+  StageTimer const timer(job_.monitor, "far_field");
   int const degree = space().degree();
   Quadrature quadrature(
       triangles(), job_.kernel->traits().conormal,
