@@ -183,6 +183,8 @@ OTHERS = {
     f"--targets far.csv {OUT} {FAR_FIELD}",
     "direct-absorbers": f"solve octahedron.obj --kernel helmholtz:k=3.2 {EXTERIOR} --data {SOURCE} "
     f"--tol 0.4 --targets far.csv {OUT}",
+    "direct-short-waves": f"solve ellipsoid:1,0.83,1.12 --kernel helmholtz:k=2.7 {EXTERIOR} "
+    f"--data {SOURCE} --tol 0.4 --nmax 30 --targets far.csv {OUT}",
     "direct-normal-derivative": f"eval tetrahedron.obj --operator Sp --density constant:1 "
     f"--tol 0.1 --targets far.csv {OUT}",
     "direct-anywhere": f"solve tetrahedron.obj {EXTERIOR} --data {SOURCE} --tol 0.3 {OUT}",

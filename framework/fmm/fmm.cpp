@@ -1,5 +1,6 @@
 #include <kqbx/core/error.hpp>
 #include <kqbx/fmm/detail/carried_field.hpp>
+#include <kqbx/fmm/detail/leaf_order.hpp>
 #include <kqbx/fmm/detail/parameters.hpp>
 #include <kqbx/fmm/detail/plan.hpp>
 #include <kqbx/fmm/direct.hpp>
@@ -198,13 +199,17 @@ Fmm::Fmm(std::shared_ptr<Kernel const> kernel, Points const& sources, Centres co
   timer.progress(0);
   detail::drop_idle_centres(shared, centres.starts, ranks);
   chosen.shortcuts.whole = shared.whole;
-  detail::EssentialTree const essential =
+  bool const may_round =
+      plan.parameters.shortcuts.value_or(Shortcuts{}).rounding >= least_single_rounding;
+  detail::EssentialTree essential =
       detail::take_share(shared, given, centres,
                          {{*plan.parameters.min_multipole_sources,
                            plan.kernel->traits().max_box_radius, chosen.shortcuts},
                           parameters.separation,
-                          chosen.costs},
+                          chosen.costs,
+                          may_round ? detail::Cutting::between_boxes : detail::Cutting::anywhere},
                          ranks);
+  if (may_round) detail::sort_within_leaves(essential.tree, particles, given, ranks);
   plan.box_count = count(shared.whole);
   plan.interactions = essential.interactions;
   plan.source_starts = given.sources;

@@ -20,8 +20,9 @@ FmmParameters point_sum_parameters(double tolerance, Sources const& sources, Qua
 Field point_sum(std::shared_ptr<Kernel const> kernel, Sources const& sources, Points const& targets,
                 double tolerance, Quantity quantity, Monitor* monitor, Communicator const& ranks) {
   FmmParameters p = point_sum_parameters(tolerance, sources, quantity);
-  p.fmm_order =
-      static_cast<int>(ranks.maximum(p.fmm_order)); // A rank may have no sources to tell it by.
+  // These depend on whether there are dipoles, which a rank without sources cannot tell.
+  p.fmm_order = static_cast<int>(ranks.maximum(p.fmm_order));
+  p.shortcuts = Shortcuts{-ranks.maximum(-p.shortcuts.value().rounding)};
   Fmm fmm(std::move(kernel), sources.positions, {}, targets, p, monitor, ranks);
   return fmm.apply(fmm.sort(sources), quantity, monitor).targets;
 }

@@ -112,6 +112,9 @@ namespace detail {
 class BatchNotes;
 }
 
+/// From this Batch::rounding on, a kernel may sum in single precision.
+inline constexpr double least_single_rounding = 3e-7;
+
 /// No two tasks of a batch share an output, so each output has one writer.
 template <class Input> struct Batch {
   Array<Task> tasks;

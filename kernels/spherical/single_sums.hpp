@@ -209,6 +209,8 @@ void direct_in_any_precision(Exec const& space, std::string const& label, Exact 
     return direct_to_targets(space, label, exact, sources, batch, targets, field);
   using Chunk = typename Exact::Chunk;
   constexpr int outputs = Exact::outputs;
+  // A term falls like this power of the distance, whose error it magnifies as much.
+  constexpr int power = 1 + (Chunk::has_dipoles ? 1 : 0) + (outputs > Chunk::parts ? 1 : 0);
   for_each_team(space, label + "_in_singles", count(batch.tasks),
                 {Chunk::shared_bytes, SingleChunk<Chunk>::own_bytes}, [=](Index i, Team team) {
                   Range const own = batch.tasks(i).outputs;
@@ -217,7 +219,7 @@ void direct_in_any_precision(Exec const& space, std::string const& label, Exact 
                   SingleChunk<Chunk> singles(team);
                   chunk.stream(sources, batch.inputs_of(batch.tasks(i)), [&] {
                     bool const is_quick = own.size() > 2 &&
-                                          singles.fill(chunk, around, batch.rounding) &&
+                                          singles.fill(chunk, around, batch.rounding / power) &&
                                           quick.holds(singles.length(), batch.rounding);
                     auto const terms = quick.in_units_of(singles.length());
                     double const of_gradients = singles.strength() / singles.length();

@@ -2,11 +2,12 @@
 #pragma once
 
 #include <kqbx/core/simd.hpp>
+#include <kqbx/plugin/kernel.hpp>
 
 namespace kqbx::spherical {
 
 /// Whether terms with this Batch::rounding may be computed in single precision.
-inline bool allows_singles(double rounding) { return !on_gpu && rounding >= 3e-7; }
+inline bool allows_singles(double rounding) { return !on_gpu && rounding >= least_single_rounding; }
 
 #if !KQBX_ON_GPU
 

@@ -45,6 +45,7 @@ Values by_direct_rule(Context const& context, GreenFormula const& formula, Param
                                 std::min(p.refinement.target_degree, detail::max_cell_degree)};
   Densities const data = formula.data_at(nodes_of(mesh, space));
   p.fmm = point_sum_parameters(std::clamp(p.panels->tolerance / 2, 1e-13, 0.1), {});
+  p.fmm.shortcuts = Shortcuts{}; // in double precision, as a solve's values at its targets are
   detail::CellSetting const setting{context.kernel, p, stage1.ranks(), &context.monitor};
   // The nodes lie on the exact surface, but a principal value is taken on the elements.
   Points const targets =

@@ -55,8 +55,10 @@ CellPlan::CellPlan(CellSetting const& setting, CellMesh const& mesh, QuadratureG
           fmt::format("{} sources", sources));
 
   FmmParameters parameters = setting.parameters.fmm;
-  if (setting.parameters.acceleration == Acceleration::none)
+  if (setting.parameters.acceleration == Acceleration::none) {
     parameters.max_particles = Index{1} << 30;
+    parameters.shortcuts.reset();
+  }
   if (parameters.shortcuts && setting.kernel->traits().has_blocks)
     parameters.shortcuts->densities = densities;
   Points const positions = positions_of(near_.far, poles, own_sources_);

@@ -20,11 +20,10 @@ Shares shares_between(Boxes const& boxes, Curve const& curve, std::vector<CurveP
         auto const part = [&](Range own) {
           return static_cast<Index>(points(r).fraction * own.size());
         };
-        return Share{
-            {points(r).place, 0},
-            {box.sources.begin, 0},
-            {box.centres.begin + part(box.own_centres()), 0},
-            {box.targets.begin + part(box.own_targets()) / targets_per_task * targets_per_task, 0}};
+        return Share{{points(r).place, 0},
+                     {box.sources.begin, 0},
+                     {box.centres.begin + part(box.own_centres()), 0},
+                     {box.targets.begin + part(box.own_targets()), 0}};
       }));
   Box const root = entry_of(boxes, 0);
   Shares shares{{{0, count(boxes)}, root.sources, root.centres, root.targets}};
@@ -107,7 +106,8 @@ Shares even_shares(Boxes const& boxes, Curve const& curve, int ranks) {
   return shares_between(boxes, curve, cuts);
 }
 
-Shares balanced_shares(Boxes const& boxes, Curve const& curve, Reals const& costs, int ranks) {
+Shares balanced_shares(Boxes const& boxes, Curve const& curve, Reals const& costs, int ranks,
+                       Cutting cutting) {
   std::vector<double> const along = to_vector(gather(costs, curve.boxes));
   double const total = std::accumulate(along.begin(), along.end(), 0.0);
   std::vector<CurvePoint> cuts;
@@ -116,7 +116,8 @@ Shares balanced_shares(Boxes const& boxes, Curve const& curve, Reals const& cost
   for (int r = 1; r < ranks; ++r) {
     double const goal = total * r / ranks;
     while (place + 1 < count(boxes) && before + along[place] <= goal) before += along[place++];
-    cuts.push_back({place, along[place] > 0 ? std::min((goal - before) / along[place], 1.0) : 0});
+    bool const is_within = cutting == Cutting::anywhere && along[place] > 0;
+    cuts.push_back({place, is_within ? std::min((goal - before) / along[place], 1.0) : 0});
   }
   return shares_between(boxes, curve, cuts);
 }

@@ -8,10 +8,6 @@
 
 namespace kqbx::detail {
 
-/// The targets of one task share each source that it loads. A box's targets are divided among ranks
-/// only between tasks, since rounding to single precision depends on which targets share a task.
-inline constexpr Index targets_per_task = 64;
-
 /// The boxes depth first, which is the Morton curve, and the order of the particles.
 struct Curve {
   Indices boxes;      // [place]
@@ -37,6 +33,9 @@ struct Share {
   }
 };
 using Shares = std::vector<Share>;
+
+/// Whether two ranks may share the targets of one box.
+enum class Cutting { anywhere, between_boxes };
 
 /// The modelled work of boxes, in FMA issue slots.
 struct CostModel {
@@ -75,7 +74,8 @@ Reals box_costs(CostModel const& model, Indices const& served, Share const& shar
 /// Of equally many whole boxes.
 Shares even_shares(Boxes const& boxes, Curve const& curve, int ranks);
 /// Of equal cost. The centres and targets of a box may be divided too.
-Shares balanced_shares(Boxes const& boxes, Curve const& curve, Reals const& costs, int ranks);
+Shares balanced_shares(Boxes const& boxes, Curve const& curve, Reals const& costs, int ranks,
+                       Cutting cutting = Cutting::anywhere);
 
 /// The tree with only the centres and targets of a share. Its lists are that share's.
 Tree tree_of_share(Tree tree, Share const& share);

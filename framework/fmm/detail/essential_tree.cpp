@@ -117,7 +117,7 @@ Shares share_out(SharedTree const& shared, Curve const& curve, Trial const& tria
                own_balls(shared.whole, trial.balls, share.centres.begin));
   Reals const costs = box_costs({shared.whole, lists, rules.costs}, served, share);
   add_up<Word::real>(ranks, costs);
-  return balanced_shares(shared.whole, curve, costs, ranks.size());
+  return balanced_shares(shared.whole, curve, costs, ranks.size(), rules.cutting);
 }
 
 struct CentreRanges {

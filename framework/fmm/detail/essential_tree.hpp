@@ -25,6 +25,7 @@ struct ListRules {
   ListParameters parameters;
   Separation separation = Separation::regions;
   UnitCosts costs;
+  Cutting cutting = Cutting::anywhere;
 };
 
 /// Collective. The centres are those that this rank was given.

@@ -3,13 +3,17 @@
 namespace kqbx::detail {
 namespace {
 
+/// The targets of one task share each source that it loads.
+constexpr Index targets_per_task = 64;
+
 KOKKOS_INLINE_FUNCTION void add_tasks(RowWriter<Task>& row, Range outputs, Offset first,
                                       Offset last) {
   if (first == last) return;
-  for (Offset begin = outputs.begin; begin < outputs.end; begin += targets_per_task) {
-    Offset const end = math::min(begin + targets_per_task, Offset{outputs.end});
-    row.add({{static_cast<Index>(begin), static_cast<Index>(end)}, first, last});
-  }
+  Offset const tasks = (Offset{outputs.size()} + targets_per_task - 1) / targets_per_task;
+  auto const cut = [&](Offset k) {
+    return outputs.begin + static_cast<Index>(k * outputs.size() / tasks);
+  };
+  for (Offset k = 0; k < tasks; ++k) row.add({{cut(k), cut(k + 1)}, first, last});
 }
 
 /// [box], the sources of its rows in these lists, with neighbours in memory merged into runs.

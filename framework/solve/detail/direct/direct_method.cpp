@@ -92,8 +92,11 @@ private:
   CellSolution const& coarser() const { return coarser_[0]->solution(); }
   CellSolution const& finer() const { return finer_[0]->solution(); }
 
+  // An error of the operator limits the gain too, and may do so alike on both levels.
   bool has_unresolved_resonance() const {
-    return gains_disagree(finer().response.gain, coarser().response.gain);
+    double const gain = finer().response.gain;
+    return gains_disagree(gain, coarser().response.gain) ||
+           gain > std::max(20.0, 0.1 / finer().level.tolerance);
   }
   int highest_degree() const {
     return static_cast<int>(-std::log10(std::min(needed_, problem_.job.tolerance()))) + 4;
