@@ -201,14 +201,15 @@ Fmm::Fmm(std::shared_ptr<Kernel const> kernel, Points const& sources, Centres co
   chosen.shortcuts.whole = shared.whole;
   bool const may_round =
       plan.parameters.shortcuts.value_or(Shortcuts{}).rounding >= least_single_rounding;
-  detail::EssentialTree essential =
-      detail::take_share(shared, given, centres,
-                         {{*plan.parameters.min_multipole_sources,
-                           plan.kernel->traits().max_box_radius, chosen.shortcuts},
-                          parameters.separation,
-                          chosen.costs,
-                          may_round ? detail::Cutting::between_boxes : detail::Cutting::anywhere},
-                         ranks);
+  detail::EssentialTree essential = detail::take_share(
+      shared, given, centres,
+      {{*plan.parameters.min_multipole_sources,
+        std::min(parameters.max_box_radius, plan.kernel->traits().max_box_radius),
+        chosen.shortcuts},
+       parameters.separation,
+       chosen.costs,
+       may_round ? detail::Cutting::between_boxes : detail::Cutting::anywhere},
+      ranks);
   if (may_round) detail::sort_within_leaves(essential.tree, particles, given, ranks);
   plan.box_count = count(shared.whole);
   plan.interactions = essential.interactions;

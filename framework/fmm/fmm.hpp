@@ -39,6 +39,7 @@ struct FmmParameters {
   Balance balance = Balance::none;
   Separation separation = Separation::balls;
   std::optional<Shortcuts> shortcuts{}; // ignored if there are centres
+  double max_box_radius = infinity; // larger boxes get no expansions; the kernel has a limit too
 };
 
 void validate(FmmParameters const& parameters);

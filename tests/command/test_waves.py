@@ -41,6 +41,21 @@ class WaveTest(ToleranceTest):
             unknowns.append(run.summary["unknowns"])
         self.assertLessEqual(unknowns[1], 2 * unknowns[0])
 
+    def test_a_field_that_has_decayed_by_many_digits(self):
+        for k, text in ((30j, "30i"), (12j, "12i"), (9 + 7j, "9+7i")):
+            for targets in ([(3, 2, 6)], [(0.3, -2.1, 0.4)], spiral(300, [2.5, 4])):
+                run = self.attempt(
+                    f"solve sphere:0 --kernel helmholtz:k={text} {DIRICHLET_OUTSIDE} "
+                    "--data constant:1",
+                    targets,
+                )
+
+                def exact(point, k=k):
+                    r = math.hypot(*point)
+                    return cmath.exp(1j * k * (r - 1)) / r
+
+                self.assert_met(run, self.error(exact))
+
     def test_a_source_within_a_lossy_or_screened_torus(self):
         source = (2.1, 0.2, 0.15)
         for k, text in ((2 + 0.3j, "2+0.3i"), (6j, "6i")):

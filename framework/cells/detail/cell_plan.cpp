@@ -1,6 +1,26 @@
 #include <kqbx/cells/detail/cell_plan.hpp>
 
 namespace kqbx::detail {
+namespace {
+
+/// An expansion's error is relative to the field that its box's nearest corner would give. If the
+/// kernel decays and no target is near, the true field may be smaller by many digits, unless the
+/// box is at most a decay length in radius.
+double box_radius_for_decay(Kernel const& kernel, Points const& sources, Points const& targets) {
+  double const length = 1 / std::abs(kernel.traits().wavenumber.imag());
+  if (!std::isfinite(length)) return infinity;
+  Index const step = 1 + count(targets) / 256; // To miss a near target only costs time.
+  double const nearness = maximum(
+      "kqbx::cells::nearness", count(sources), KOKKOS_LAMBDA(Index s) {
+        double least = infinity;
+        for (Index t = 0; t < count(targets); t += step)
+          least = math::min(least, norm(point(targets, t) - point(sources, s)));
+        return -least;
+      });
+  return -nearness <= length ? infinity : length;
+}
+
+} // namespace
 
 Points positions_of(FarRule const& far, Points const& poles, Range sources) {
   auto positions = uninitialized<Points>("kqbx::cells::sources", sources.size());
@@ -59,6 +79,8 @@ CellPlan::CellPlan(CellSetting const& setting, CellMesh const& mesh, QuadratureG
     parameters.max_particles = Index{1} << 30;
     parameters.shortcuts.reset();
   }
+  if (setting.purpose == SumsFor::results)
+    parameters.max_box_radius = box_radius_for_decay(*setting.kernel, near_.far.positions, targets);
   if (parameters.shortcuts && setting.kernel->traits().has_blocks)
     parameters.shortcuts->densities = densities;
   Points const positions = positions_of(near_.far, poles, own_sources_);

@@ -8,12 +8,16 @@
 namespace kqbx::detail {
 
 /// What a potential on cells is computed with.
+/// The errors of an equation count against its density, and those of results against themselves.
+enum class SumsFor { equation, results };
+
 struct CellSetting {
   std::shared_ptr<Kernel const> kernel;
   /// Its FMM, its acceleration, its memory limit and the tolerance of its panels are used.
   Parameters parameters;
   Communicator ranks;
   Monitor* monitor = nullptr;
+  SumsFor purpose = SumsFor::equation;
 
   /// For densities of this degree.
   QuadratureGoal goal(int degree, Quantity quantity) const;

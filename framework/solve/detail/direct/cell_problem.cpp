@@ -41,6 +41,7 @@ CellSetting setting_at_targets(Job const& job, std::shared_ptr<Kernel const> con
                                CellLevel const& level) {
   CellSetting setting = setting_for(job, kernel, level.degree, level.tolerance / 10);
   setting.parameters.fmm.shortcuts = Shortcuts{}; // A far field may be much smaller than its terms.
+  setting.purpose = SumsFor::results;
   return setting;
 }
 
