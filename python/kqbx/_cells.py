@@ -58,7 +58,7 @@ class Cells:
         if labels.size != np.size(self.types):
             raise InputError(f"parts has {labels.size} labels for {np.size(self.types)} cells")
         if labels.dtype.kind not in "USO":
-            return labels, self.names
+            return (labels if labels.any() else []), self.names  # Gmsh's 0 is no group.
         names, numbers = np.unique(labels.astype(str), return_inverse=True)
         return numbers + 1, {number + 1: str(name) for number, name in enumerate(names)}
 

@@ -24,6 +24,7 @@ _REWORDINGS = [
     (r"'kqbx mesh'", "kqbx.refine"),
     (r"mesh file's nodes", "mesh's vertices"),
     (r"mesh file has (\d+) nodes", r"mesh has \1 vertices"),
+    (r"'?<(data|density|typical|on\[.*?\])>'?", r"\1"),  # the names of arrays and functions
     (r" The results are written\.", ""),
     (r"The following arguments? (?:was|were) not expected:", "kqbx has no such argument:"),
     (_FLAG + r"on (\S+?)(?=:\s)", r"on['\1']"),

@@ -69,7 +69,7 @@ class Field(Result):
         rows, shape = as_points(points, "points")
         if len(rows) == 0:
             raise InputError("there are no points")
-        arrays = self._take(self._problem.at(rows, derivatives))
+        arrays = self._take(self._problem.at(rows, bool(derivatives)))
         table, is_complex = arrays["values"], self.report["is_complex"]
         width = len(self.report["names"]["values"]) if "names" in self.report else 1
         outside = np.zeros(len(rows), np.bool_)

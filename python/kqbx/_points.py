@@ -61,7 +61,9 @@ def point_sum(
     double = _table(dipoles, "dipoles", shape, traits.density_components)
 
     def summed(first: Reals, second: Reals) -> Reals:
-        return _core.point_sum(kernel, points, first, second, axes, rows, tol, gradient)
+        return _core.point_sum(
+            kernel, points, first, second, axes, rows, float(tol), bool(gradient)
+        )
 
     table: Numbers
     if traits.is_complex:

@@ -42,7 +42,7 @@ class Reporter:
         seconds = time.monotonic() - self._start
         if not is_done and seconds >= _SILENT_SECONDS and _is_shown():
             share = f" {fraction:.0%}" if 0 < fraction < 1 else ""
-            self._write(f"kqbx {seconds:.0f} s: {activity or 'working'}{share}")
+            self._write(f"kqbx {seconds:.0f} s: {activity.replace('_', ' ') or 'working'}{share}")
 
     def _write(self, line: str) -> None:
         line = line[: shutil.get_terminal_size().columns - 1]

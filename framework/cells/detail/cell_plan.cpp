@@ -17,7 +17,8 @@ double box_radius_for_decay(Kernel const& kernel, Points const& sources, Points 
           least = math::min(least, norm(point(targets, t) - point(sources, s)));
         return -least;
       });
-  return -nearness <= length ? infinity : length;
+  if (-nearness <= length) return infinity;
+  return length;
 }
 
 } // namespace
