@@ -82,6 +82,7 @@ template <Layers layers, Quantity quantity> struct PointPairs : Pairs<layers, qu
 /// The same in single precision, for single_sums.hpp.
 struct SinglePointPairs {
   static bool holds(double /*length*/, double /*rounding*/) { return true; }
+#if !KQBX_ON_GPU
   static auto in_units_of(double /*length*/) {
     return [](auto const& source, auto const& pair, auto& sums) {
       using Source = std::decay_t<decltype(source)>;
@@ -102,6 +103,7 @@ struct SinglePointPairs {
       for (int k = 0; k < axes; ++k) sums[1 + k] -= (squared * falling) * pair.offset[k];
     };
   }
+#endif
 };
 
 /// The sum of C_0 to C_order, by Clenshaw's recurrence.
