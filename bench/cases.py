@@ -41,21 +41,43 @@ def write_mesh(path: Path, corners: list[Point], faces: list[tuple[int, ...]]) -
     path.write_text("\n".join(lines) + "\n")
 
 
-def write_dish(path: Path) -> None:
-    """Three by three pairs of curved triangles on a paraboloid, as Gmsh's text."""
-    steps = (-1, -0.7, -0.4, -0.05, 0.3, 0.7, 1.1)
-    points = [skewed((x, y, 0.1 * x * x + 0.15 * y * y)) for x in steps for y in steps]
-    nodes = ["{} {!r} {!r} {!r}".format(k + 1, *p) for k, p in enumerate(points)]
-    halves = ((0, 14, 2, 7, 8, 1), (16, 2, 14, 9, 8, 15))
-    corners = [1 + 14 * i + 2 * j for i in range(3) for j in range(3)]
-    triangles = [
-        f"{k + 1} 9 0 " + " ".join(str(corner + step) for step in half)
-        for k, (corner, half) in enumerate(itertools.product(corners, halves))
+def write_curved(path: Path, points: list[Point], triangles: list[list[int]]) -> None:
+    """Triangles of six nodes, as Gmsh's text."""
+    nodes = ["{} {!r} {!r} {!r}".format(k + 1, *skewed(p)) for k, p in enumerate(points)]
+    elements = [
+        f"{k + 1} 9 0 " + " ".join(str(node + 1) for node in triangle)
+        for k, triangle in enumerate(triangles)
     ]
     lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat"]
-    for name, rows in (("Nodes", nodes), ("Elements", triangles)):
+    for name, rows in (("Nodes", nodes), ("Elements", elements)):
         lines += [f"${name}", str(len(rows)), *rows, f"$End{name}"]
     path.write_text("\n".join(lines) + "\n")
+
+
+def write_dish(path: Path) -> None:
+    """Three by three pairs of curved triangles on a paraboloid."""
+    steps = (-1, -0.7, -0.4, -0.05, 0.3, 0.7, 1.1)
+    points: list[Point] = [(x, y, 0.1 * x * x + 0.15 * y * y) for x in steps for y in steps]
+    halves = ((0, 14, 2, 7, 8, 1), (16, 2, 14, 9, 8, 15))
+    corners = [14 * i + 2 * j for i in range(3) for j in range(3)]
+    write_curved(path, points, [[c + step for step in half] for c in corners for half in halves])
+
+
+def write_egg(path: Path) -> None:
+    """An octahedron's faces, split in four and moved onto a sphere. It has no sharp edge."""
+
+    def between(p: Point, q: Point) -> Point:
+        x, y, z = (a + b for a, b in zip(p, q, strict=True))
+        length = math.hypot(x, y, z)
+        return x / length, y / length, z / length
+
+    points: list[Point] = []
+    for x, y, z in itertools.product((1.0, -1.0), repeat=3):
+        a, b, c = (x, 0.0, 0.0), (0.0, y, 0.0), (0.0, 0.0, z)
+        ab, bc, ca = between(a, b), between(b, c), between(c, a)
+        for p, q, r in ((a, ab, ca), (b, bc, ab), (c, ca, bc), (ab, bc, ca)):
+            points += [p, q, r, between(p, q), between(q, r), between(r, p)]
+    write_curved(path, points, [list(range(k, k + 6)) for k in range(0, len(points), 6)])
 
 
 def write_inputs(folder: Path) -> None:
@@ -82,6 +104,7 @@ def write_inputs(folder: Path) -> None:
     poles: list[Point] = [(1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1)]
     write_mesh(folder / "octahedron.obj", poles, list(itertools.product((0, 1), (2, 3), (4, 5))))
     write_dish(folder / "dish.msh")
+    write_egg(folder / "egg.msh")
     write_mesh(folder / "screen.obj", [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)], [(0, 1, 2, 3)])
 
 
@@ -183,8 +206,8 @@ OTHERS = {
     f"--targets far.csv {OUT} {FAR_FIELD}",
     "direct-absorbers": f"solve octahedron.obj --kernel helmholtz:k=3.2 {EXTERIOR} --data {SOURCE} "
     f"--tol 0.4 --targets far.csv {OUT}",
-    "direct-short-waves": f"solve ellipsoid:1,0.83,1.12 --kernel helmholtz:k=2.7 {EXTERIOR} "
-    f"--data {SOURCE} --tol 0.4 --nmax 30 --targets far.csv {OUT}",
+    "direct-short-waves": f"solve egg.msh --kernel helmholtz:k=3.2 "
+    f"{EXTERIOR} --data {SOURCE} --tol 0.4 --nmax 30 --targets far.csv {OUT}",
     "direct-normal-derivative": f"eval tetrahedron.obj --operator Sp --density constant:1 "
     f"--tol 0.1 --targets far.csv {OUT}",
     "direct-anywhere": f"solve tetrahedron.obj {EXTERIOR} --data {SOURCE} --tol 0.3 {OUT}",
