@@ -1,6 +1,7 @@
 """Times the installed package, and prints the least seconds of each case as JSON."""
 
 import json
+import statistics
 import time
 from collections.abc import Callable
 from functools import partial
@@ -9,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import kqbx
+from kqbx import _core
 
 TORUS = "torus:2,1,12,6"
 
@@ -23,12 +25,23 @@ def least_seconds(work: Callable[[], object]) -> float:
     return min(times)
 
 
+def over_cpp(apply: Callable[[], object]) -> float:
+    """A whole call over the C++ apply within it, since two processes differ by more than that."""
+    ratios = []
+    for _ in range(30):
+        start = time.perf_counter()
+        apply()
+        ratios.append((time.perf_counter() - start) / _core.last_apply_seconds())
+    return statistics.median(ratios)
+
+
 def main() -> None:
-    seconds, nodes = {}, {}
+    seconds, nodes, ratios = {}, {}, {}
     for kernel in ("laplace", "helmholtz:k=2"):  # as in node_operators.cpp
         single, name = kqbx.operator(TORUS, "S", kernel=kernel, tol=1e-4), f"node_operator/{kernel}"
         nodes[name] = len(single.nodes)
-        seconds[name] = least_seconds(partial(single.dot, np.ones(nodes[name], single.dtype)))
+        apply = partial(single.dot, np.ones(nodes[name], single.dtype))
+        seconds[name], ratios[name] = least_seconds(apply), over_cpp(apply)
         seconds[f"solve/{kernel}"] = least_seconds(
             partial(
                 kqbx.solve,
@@ -44,7 +57,8 @@ def main() -> None:
     points = np.random.default_rng(1).uniform(-1, 1, (300_000, 3))
     seconds["point_sum"] = least_seconds(partial(kqbx.point_sum, points, points[:, 0]))
     is_wide = "x86-64-v4/libkqbx" in Path("/proc/self/maps").read_text()
-    print(json.dumps({"seconds": seconds, "nodes": nodes, "took_avx512": is_wide}))
+    found = {"seconds": seconds, "nodes": nodes, "over_cpp": ratios, "took_avx512": is_wide}
+    print(json.dumps(found))
 
 
 if __name__ == "__main__":

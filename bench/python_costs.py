@@ -3,8 +3,10 @@
 import json
 import math
 import os
+import statistics
 import subprocess
 from pathlib import Path
+from typing import Any
 
 from compare import aligned
 from results import read_run
@@ -21,41 +23,54 @@ def install(environment: Path, *settings: str) -> Path:
     return environment / "bin/python"
 
 
+def time_cases(python: Path, **variables: str) -> dict[str, Any]:
+    command = [str(python), "-B", str(HERE / "python_cases.py")]
+    return dict(json.loads(subprocess.check_output(command, env={**os.environ, **variables})))
+
+
+def time_cpp(build: Path, output: Path) -> dict[str, dict[str, float]]:
+    command = [
+        f"{build}/bin/kqbx_bench",
+        "--benchmark_filter=^node_op",
+        f"--benchmark_out={output}",
+    ]
+    environment = {"OMP_PROC_BIND": "false", **os.environ}
+    subprocess.run(command, env=environment, check=True, capture_output=True)
+    return read_run(output).benchmarks
+
+
 def run_python_costs(build: Path, directory: Path) -> int:
     """Gives the exit status 3 if a target is missed."""
-    pythons = {
-        "native": install(build / "native-venv"),
-        "portable": install(build / "portable-venv", "KQBX_PORTABLE=ON"),
-    }
-    output = directory / "node-operators.json"
-    in_cpp = [f"{build}/bin/kqbx_bench", "--benchmark_filter=^node_op", f"--benchmark_out={output}"]
-    environment = {"OMP_PROC_BIND": "false", **os.environ}
-    least: dict[tuple[str, str], float] = {}
-
-    def note(caller: str, name: str, seconds: float) -> None:
-        least[caller, name] = min(seconds, least.get((caller, name), math.inf))
-
+    native = install(build / "native-venv")
+    portable = install(build / "portable-venv", "KQBX_PORTABLE=ON")
+    cpp_runs, native_runs, portable_runs, avx2_runs = [], [], [], []
     for _ in range(ROUNDS):
-        subprocess.run(in_cpp, env=environment, check=True, capture_output=True)
-        for caller, python in pythons.items():
-            found = json.loads(subprocess.check_output([python, "-B", HERE / "python_cases.py"]))
-            for name, seconds in found["seconds"].items():
-                note(caller, name, seconds)
-        for name, numbers in read_run(output).benchmarks.items():
-            if numbers["nodes"] != found["nodes"][name]:
-                raise RuntimeError(f"{name} has other nodes in Python than in C++")
-            note("C++", name, numbers["least_seconds"])
+        cpp_runs.append(time_cpp(build, directory / "node-operators.json"))
+        native_runs.append(time_cases(native))
+        portable_runs.append(time_cases(portable))
+        avx2_runs.append(time_cases(portable, GLIBC_TUNABLES="glibc.cpu.hwcaps=-AVX512F"))
+    if avx2_runs[0]["took_avx512"]:
+        raise RuntimeError("the loader could not be made to take the wheel's code for AVX2")
 
-    rows = [["seconds", "C++", "Python", "ratio", "portable wheel", "ratio"]]
+    rows = [["", "C++", "Python", "over its C++", "portable wheel", "ratio", "its AVX2", "ratio"]]
     status = 0
-    for name in found["seconds"]:
-        cpp = least.get(("C++", name), math.nan)
-        native, portable = least["native", name], least["portable", name]
-        cells = [cpp, native, native / cpp, portable, portable / native]
+    for name in native_runs[0]["seconds"]:
+        python, wheel, avx2 = (
+            min(run["seconds"][name] for run in runs)
+            for runs in (native_runs, portable_runs, avx2_runs)
+        )
+        cpp = over_cpp = math.nan
+        if name in cpp_runs[0]:
+            if cpp_runs[0][name]["nodes"] != native_runs[0]["nodes"][name]:
+                raise RuntimeError(f"{name} has other nodes in Python than in C++")
+            cpp = min(run[name]["least_seconds"] for run in cpp_runs)
+            over_cpp = statistics.median(run["over_cpp"][name] for run in native_runs)
+        cells = [cpp, python, over_cpp, wheel, wheel / python, avx2, avx2 / python]
         rows.append([name, *("" if math.isnan(x) else f"{x:.4g}" for x in cells)])
-        if native / cpp > MOST_FOR_PYTHON or portable / native > MOST_FOR_PORTABLE:
+        if over_cpp > MOST_FOR_PYTHON or wheel / python > MOST_FOR_PORTABLE:
             status = 3
     print(aligned(rows))
-    print(f"The portable wheel took its code for {'AVX-512' if found['took_avx512'] else 'AVX2'}.")
+    code = "AVX-512" if portable_runs[0]["took_avx512"] else "AVX2"
+    print(f"Times are in seconds. The portable wheel took its code for {code}.")
     print(f"The targets are {MOST_FOR_PYTHON} for Python and {MOST_FOR_PORTABLE} for the wheel.")
     return status

@@ -63,6 +63,16 @@ MapHandle plan_map(NodesHandle const& nodes, Words const& words,
   return handle;
 }
 
+void require_finite_density(Values const& density) {
+  auto const values = on_host(density);
+  for (Index i = 0; i < count(values); ++i) {
+    if (!std::isfinite(values(i).real()) || !std::isfinite(values(i).imag()))
+      throw InputError("the density is not finite at node {}", i);
+  }
+}
+
+double last_apply_seconds = 0; // in C++ alone, so that bench/ can tell what Python adds
+
 nb::object apply_map(MapHandle const& handle,
                      nb::ndarray<nb::ro, nb::ndim<1>, nb::device::cpu> const& density) {
   Block result;
@@ -72,9 +82,14 @@ nb::object apply_map(MapHandle const& handle,
         density.shape(0) != nodes)
       throw InputError("the density has {} values, but there are {} nodes", density.shape(0),
                        nodes);
+    Values const given = values_of(density);
+    require_finite_density(given);
     LinearOperator apply =
         map.apply ? std::exchange(map.apply, {}) : map.operators->plan(map.request);
-    result = block_of(apply(values_of(density)));
+    Stopwatch const stopwatch;
+    Values const values = apply(given);
+    last_apply_seconds = stopwatch.seconds();
+    result = block_of(values);
     map.apply = std::move(apply);
   });
   return to_numpy(result);
@@ -107,6 +122,7 @@ nb::object sum_over_points(std::string const& name, Input<double, 2> const& posi
 
 void bind_operators(nb::module_& module) {
   nb::class_<MapHandle>(module, "MapHandle").def("apply", apply_map);
+  module.def("last_apply_seconds", [] { return last_apply_seconds; });
   nb::class_<NodesHandle>(module, "NodesHandle")
       .def("arrays", arrays_of_nodes)
       .def("plan", plan_map, nb::arg("words"), nb::arg("targets").none());

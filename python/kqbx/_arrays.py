@@ -1,6 +1,6 @@
 """Checks and conversions of users' arrays. None of them copies an array that will do as it is."""
 
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +10,15 @@ from kqbx._errors import InputError
 Reals: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.integer[Any]]
 Numbers: TypeAlias = NDArray[Any]  # of float64 or complex128
+
+_NUMBER_TYPES = (np.dtype(np.float64), np.dtype(np.complex128))
+
+
+def is_plain_vector(given: object) -> TypeGuard[Numbers]:
+    """Whether it is a contiguous array of one axis, of the type float64 or complex128."""
+    if type(given) is not np.ndarray or given.ndim != 1 or given.dtype not in _NUMBER_TYPES:
+        return False
+    return given.flags.c_contiguous and given.flags.aligned
 
 
 def as_numbers(given: ArrayLike, name: str) -> Numbers:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from kqbx import _core
-from kqbx._arrays import Numbers, Reals, as_numbers, as_points
+from kqbx._arrays import Numbers, Reals, as_numbers, as_points, is_plain_vector
 from kqbx._data import Data, HeldData
 from kqbx._errors import InputError, warn_of_miss
 from kqbx._fields import Limit, OperatorName
@@ -60,7 +60,9 @@ class Operator(LinearOperator):  # type: ignore[misc]
         self.targets = targets
 
     def _matvec(self, density: ArrayLike) -> Numbers:
-        return self._apply(as_numbers(density, "the density").reshape(-1))
+        # The binding checks that the values are finite, in less time than NumPy would.
+        ready = density if is_plain_vector(density) else as_numbers(density, "the density")
+        return self._apply(ready.reshape(-1))
 
     def _like(self, apply: Callable[[Numbers], Numbers], other_type: DTypeLike) -> "Operator":
         return Operator(apply, np.result_type(self.dtype, other_type), self._nodes, self.targets)
@@ -86,6 +88,12 @@ class Operator(LinearOperator):  # type: ignore[misc]
 
     def dot(self, other: Any) -> Any:
         """Multiplies by a number, an array or an operator, as ``*`` and ``@`` do."""
+        if isinstance(other, np.ndarray) and other.ndim == 1:
+            if len(other) != len(self.nodes):
+                raise InputError(
+                    f"the density has {len(other)} values, but there are {len(self.nodes)} nodes"
+                )
+            return self._matvec(other)
         if np.isscalar(other):
             factor = as_numbers(other, "the factor")
             return self._like(lambda x: factor * self._apply(x), factor.dtype)
@@ -94,10 +102,6 @@ class Operator(LinearOperator):  # type: ignore[misc]
             dtype = np.result_type(self.dtype, other.dtype)
             return Operator(
                 lambda x: self._apply(other._apply(x)), dtype, other._nodes, self.targets
-            )
-        if isinstance(other, np.ndarray) and other.ndim == 1 and len(other) != len(self.nodes):
-            raise InputError(
-                f"the density has {len(other)} values, but there are {len(self.nodes)} nodes"
             )
         return super().dot(other)
 

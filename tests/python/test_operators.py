@@ -63,6 +63,18 @@ class Operators(PackageTest):
         ]:
             self.assert_close(S @ form, S @ x.astype(float), 1e-14)
 
+    def test_a_density_that_is_not_finite_is_refused(self):
+        for surface in ("sphere:0", kqbx.Surface(CUBE, TRIANGLES)):
+            for name in ("S", "Dp"):
+                op = kqbx.operator(surface, name, tol=1e-2)
+                x = op.nodes[:, 2].copy()
+                before = op @ x
+                for bad in (np.nan, np.inf, complex(0, np.nan)):
+                    spoilt = np.where(np.arange(len(x)) == 3, bad, x)
+                    with self.subTest(name=name, bad=bad):
+                        self.assertRaisesRegex(kqbx.InputError, "finite", op.dot, spoilt)
+                self.assert_close(op @ x, before, 1e-14)
+
     def test_operators_on_other_nodes_are_refused(self):
         first, second = (kqbx.operator(f"sphere:0@{x},0,0", "S", tol=1e-2) for x in (0, 1))
         self.assertEqual(first.shape, second.shape)
