@@ -77,6 +77,17 @@ class SlowTolerance(ToleranceTest):
         )
         self.assert_met(run, self.error(lambda _: 1))
 
+    def test_targets_beside_singular_data(self):
+        """The data go like a root from a corner, and a target is nearer to it than any node."""
+        for seed, number in ((1225, 303), (1226, 395)):
+            self.kqbx(
+                f"study tolerance --size paper --seed {seed} --problems {number},{number} "
+                f"--out {seed}"
+            )
+            (row,) = self.rows(f"{seed}/tolerance.csv")
+            self.assertEqual(row["status"], "0", row)
+            self.assertLess(float(row["error"]), float(row["tolerance"]), row)
+
     def test_nearer_a_resonance(self):
         self.check_resonance(3.14159)
 

@@ -1,5 +1,6 @@
 #include <kqbx/solve/detail/direct/cell_examiner.hpp>
 #include <kqbx/solve/detail/direct/cell_influence.hpp>
+#include <kqbx/solve/detail/direct/singular_data.hpp>
 
 #include <algorithm>
 
@@ -106,11 +107,17 @@ public:
                   boxes_[worst].centre};
     f.estimate.source = source_of(f.estimate.error, worst, f.noisy);
 
+    std::vector<double> const unseen = unseen_errors(d);
+    Index const roughest = place_of_largest(unseen);
+    raise_estimate(f.estimate, unseen[roughest], ErrorSource::data, boxes_[roughest].centre);
+
     CellAdvice advice{assess(job_, d, f), {}, {}, {}};
     if (double const miss = advice.assessment.miss; miss > 1) {
       double const failing = d.worst_change() / (2 * miss);
       advice.indicators = advice.by_residual = indicators(effects_on(d.observer(failing)));
       blame_cells_beside(d, 2 * failing, advice);
+      for (Index c = 0; c < mesh_.size(); ++c)
+        advice.indicators[c] = std::max(advice.indicators[c], unseen[c]);
     }
     return advice;
   }
@@ -126,6 +133,23 @@ private:
             .of(data_change_);
     for (std::size_t c = 0; c < effects.size(); ++c) effects[c].net += of_data[c].net;
     return effects;
+  }
+
+  /// [cell], the error that singular Dirichlet data may make at a target that is nearer to the cell
+  /// than its nodes are to its sides. Targets on the surface get the data themselves.
+  std::vector<double> unseen_errors(Difference const& d) const {
+    if (job_.prescribed != Output::value || d.asked != Asked::values || d.change == 0)
+      return std::vector<double>(mesh_.size());
+    std::vector<double> errors = singular_tails(finer_.data, mesh_.size());
+    for (Index c = 0; c < mesh_.size(); ++c) {
+      double const gap = boxes_[c].size() / math::square(finer_.data.space.degree + 2);
+      auto const is_within_gap = [&](Sighting const& s) {
+        return s.element >= 0 && s.change > 1e-6 * d.change && boxes_[c].distance(s.point) < gap;
+      };
+      if (errors[c] > 0 && std::none_of(d.sightings.begin(), d.sightings.end(), is_within_gap))
+        errors[c] = 0;
+    }
+    return errors;
   }
 
   std::vector<double> distances_of_parts(Observer const& observer) const {
