@@ -67,7 +67,8 @@ def run_python_costs(build: Path, directory: Path) -> int:
             over_cpp = statistics.median(run["over_cpp"][name] for run in native_runs)
         cells = [cpp, python, over_cpp, wheel, wheel / python, avx2, avx2 / python]
         rows.append([name, *("" if math.isnan(x) else f"{x:.4g}" for x in cells)])
-        if over_cpp > MOST_FOR_PYTHON or wheel / python > MOST_FOR_PORTABLE:
+        python_is_slow = python / cpp > MOST_FOR_PYTHON or over_cpp > MOST_FOR_PYTHON
+        if python_is_slow or wheel / python > MOST_FOR_PORTABLE:
             status = 3
     print(aligned(rows))
     code = "AVX-512" if portable_runs[0]["took_avx512"] else "AVX2"
